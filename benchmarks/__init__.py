@@ -1,0 +1,1 @@
+"""Measurements of accuracy, size and speed, run apart from the tests."""

@@ -1,0 +1,1 @@
+"""Constants and integer tables to C, and that C to stand-alone projects."""

@@ -1,0 +1,1 @@
+"""The serial side: checks, watches and adapts a board that runs a model."""

@@ -1,0 +1,1 @@
+"""Recordings to a model: readers, stages, methods, evaluation and the report."""

@@ -1,0 +1,1 @@
+"""Learn an activity recogniser from labelled IMU recordings."""
