@@ -1,0 +1,119 @@
+/* Samples in a model's unit, rate and axes, from whichever supported chip is on the I2C bus.
+ *
+ *     static har_imu imu;
+ *     const har_imu_config config = HAR_IMU_MODEL_CONFIG;
+ *     har_imu_start(&imu, &config);
+ *     while (har_imu_read(&imu, millis(), sample)) { har_push(&state, sample, &result); }
+ *
+ * Nothing waits: har_imu_read finds the chip, starts it, and finds it again after a fault. The chip's own queue
+ * holds the samples while the caller is busy, for at least 250 ms at model rates up to 50 Hz. */
+#ifndef HAR_IMU_H
+#define HAR_IMU_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "har_imu_settings.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define HAR_IMU_COUNTS_PER_G 2048
+#define HAR_IMU_COUNTS_PER_DPS 16
+#define HAR_IMU_MAX_AXES 6
+
+/* har_imu.status. The serial link carries these numbers. */
+#define HAR_IMU_OK 0
+#define HAR_IMU_STARTING 1
+#define HAR_IMU_MISSING 2      /* nothing answers */
+#define HAR_IMU_BUS_STUCK 3    /* SDA or SCL is held low */
+#define HAR_IMU_UNKNOWN_CHIP 4 /* something answers, with har_imu.chip_id, which no driver in this build knows */
+#define HAR_IMU_NO_GYRO 5      /* the model needs a gyroscope, and the chip has none */
+#define HAR_IMU_NO_MAG 6       /* the model needs a magnetometer, which no driver reads */
+#define HAR_IMU_BAD_RATE 7     /* the rate is below 1 Hz or above 200 Hz */
+#define HAR_IMU_SILENT 8       /* the chip answers but gives no samples */
+
+/* har_imu.chip. The serial link carries these numbers. */
+#define HAR_CHIP_NONE 0
+#define HAR_CHIP_MPU6050 1 /* and its clones, which chip_id tells apart */
+#define HAR_CHIP_LSM6DS3 2 /* and the DS33, DS3TR-C and DSL */
+#define HAR_CHIP_LSM6DSOX 3
+#define HAR_CHIP_LSM9DS1 4
+#define HAR_CHIP_LSM303AGR 5
+#define HAR_CHIP_BMI270 6
+
+/* What har_imu_read returns. */
+#define HAR_IMU_NO_SAMPLE 0
+#define HAR_IMU_SAMPLE 1
+#define HAR_IMU_SAMPLE_AFTER_GAP 2 /* samples were lost just before this one: start the window afresh */
+
+typedef struct {
+    uint32_t rate_millihz;
+    uint16_t gyro_range_dps; /* the chip takes its narrowest range that holds these, or else its widest */
+    uint8_t acc_range_g;
+    uint8_t axes; /* 3: acceleration. 6: then rotation. 9 stands for any model with a magnetometer */
+} har_imu_config;
+
+/* The configuration for the model whose har.h is included. The array fails to compile if the units differ. */
+#define HAR_IMU_MODEL_CONFIG                                                                                     \
+    {                                                                                                            \
+        HAR_RATE_MILLIHZ, HAR_GYRO_RANGE_DPS, HAR_ACC_RANGE_G,                                                   \
+            (HAR_HAS_MAG ? 9 : HAR_AXES) * sizeof(char[HAR_COUNTS_PER_G == HAR_IMU_COUNTS_PER_G &&               \
+                                                       HAR_COUNTS_PER_DPS == HAR_IMU_COUNTS_PER_DPS ? 1 : -1])   \
+    }
+
+/* Counts since har_imu_start. Each stops at 65,535. */
+typedef struct {
+    uint16_t missed;     /* samples lost, at the configured rate, estimated from the length of each gap */
+    uint16_t clipped;    /* samples with an axis at the end of the chip's range */
+    uint16_t bus_errors; /* transfers that failed; an empty address during the search is not one */
+    uint16_t restarts;   /* times that a chip was lost and had to be searched for */
+} har_imu_faults;
+
+typedef struct {
+    /* The caller may read these. */
+    har_imu_config config;
+    har_imu_faults faults;
+    uint8_t status;
+    uint8_t chip;
+    uint8_t chip_id;                   /* the chip's identity register */
+    int16_t offsets[HAR_IMU_MAX_AXES]; /* subtracted from each sample; the caller may also write them */
+
+    /* The rest is private. */
+    uint8_t address;
+    uint8_t step;
+    uint8_t flags;
+    uint8_t bus; /* the first failure since har_imu_read was entered */
+    uint8_t queued;
+    uint16_t polled_ms;
+    uint16_t gains[2]; /* Q2.14, for acceleration and rotation */
+    uint32_t fresh_ms; /* when the chip last had samples */
+    uint32_t chip_rate_millihz;
+    uint32_t phase;
+    int16_t previous[HAR_IMU_MAX_AXES];
+#if HAR_IMU_TRIM_RATE
+    uint32_t trim_since_ms;
+    uint32_t trim_samples;
+#endif
+} har_imu;
+
+/* Clears everything, the offsets too. The first sample comes about 250 ms later. Call again to reconfigure. */
+void har_imu_start(har_imu *imu, const har_imu_config *config);
+
+/* Writes config.axes values if a sample is due. Call until it returns HAR_IMU_NO_SAMPLE. now_ms may wrap. */
+uint8_t har_imu_read(har_imu *imu, uint32_t now_ms, int16_t *sample);
+
+/* Changes the rate, and powers the gyroscope down or up, once the samples already queued have been read.
+ * Rotation reads zero while the gyroscope is down, and is unsettled for up to 100 ms after it comes up. */
+void har_imu_retune(har_imu *imu, uint32_t rate_millihz, bool gyro_on);
+
+#if HAR_IMU_BMI270
+/* The board supplies this: it uploads Bosch's configuration file, without which a BMI270 measures nothing. */
+bool har_imu_load_bmi270(void);
+#endif
+
+#ifdef __cplusplus
+}
+#endif
+#endif

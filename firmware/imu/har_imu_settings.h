@@ -1,0 +1,60 @@
+/* Build settings of the sensor layer. Override them with -D, alike for every source file. */
+#ifndef HAR_IMU_SETTINGS_H
+#define HAR_IMU_SETTINGS_H
+
+/* Which drivers are compiled in. An AVR gets only the MPU-6050's, to leave its flash to the model. */
+#ifdef __AVR__
+#define HAR_IMU_ROOMY 0
+#else
+#define HAR_IMU_ROOMY 1
+#endif
+#ifndef HAR_IMU_MPU6050
+#define HAR_IMU_MPU6050 1
+#endif
+#ifndef HAR_IMU_LSM6DS
+#define HAR_IMU_LSM6DS HAR_IMU_ROOMY
+#endif
+#ifndef HAR_IMU_LSM9DS1
+#define HAR_IMU_LSM9DS1 HAR_IMU_ROOMY
+#endif
+#ifndef HAR_IMU_LSM303AGR
+#define HAR_IMU_LSM303AGR HAR_IMU_ROOMY
+#endif
+#ifndef HAR_IMU_BMI270
+#define HAR_IMU_BMI270 0 /* needs har_imu_load_bmi270 */
+#endif
+
+/* Time the chip against the board's clock, and resample from the rate it really has. An MPU-6050 keeps within
+ * about 1% of its setting, and is never trimmed. */
+#ifndef HAR_IMU_TRIM_RATE
+#define HAR_IMU_TRIM_RATE (HAR_IMU_LSM6DS || HAR_IMU_LSM9DS1 || HAR_IMU_LSM303AGR || HAR_IMU_BMI270)
+#endif
+
+/* 0 reads the data registers and leaves the chip's queue off, as happens anyway if the queue stays empty. */
+#ifndef HAR_IMU_USE_FIFO
+#define HAR_IMU_USE_FIFO 1
+#endif
+
+/* The mounting: the chip's axis that lies along each of the model's, as 1, 2, 3 for x, y, z, negative if opposed.
+ * -DHAR_IMU_X=2 -DHAR_IMU_Y=-1 is a quarter turn about z. */
+#ifndef HAR_IMU_X
+#define HAR_IMU_X 1
+#endif
+#ifndef HAR_IMU_Y
+#define HAR_IMU_Y 2
+#endif
+#ifndef HAR_IMU_Z
+#define HAR_IMU_Z 3
+#endif
+
+#define HAR_IMU_ABS(axis) ((axis) < 0 ? -(axis) : (axis))
+#if HAR_IMU_ABS(HAR_IMU_X) * HAR_IMU_ABS(HAR_IMU_Y) * HAR_IMU_ABS(HAR_IMU_Z) != 6 || \
+    HAR_IMU_ABS(HAR_IMU_X) + HAR_IMU_ABS(HAR_IMU_Y) + HAR_IMU_ABS(HAR_IMU_Z) != 6
+#error "HAR_IMU_X, HAR_IMU_Y and HAR_IMU_Z must name each of the axes 1, 2 and 3 once, with either sign."
+#endif
+
+/* The mounting's determinant: -1 for a mirror image, such as the other wrist, in which rotation changes sign. */
+#define HAR_IMU_HANDEDNESS                                                                                     \
+    ((HAR_IMU_ABS(HAR_IMU_X) % 3 + 1 == HAR_IMU_ABS(HAR_IMU_Y) ? 1 : -1) * (HAR_IMU_X) * (HAR_IMU_Y) * (HAR_IMU_Z) / 6)
+
+#endif
