@@ -56,12 +56,11 @@ typedef struct {
 } har_imu_config;
 
 /* The configuration for the model whose har.h is included. The array fails to compile if the units differ. */
-#define HAR_IMU_MODEL_CONFIG                                                                                     \
-    {                                                                                                            \
-        HAR_RATE_MILLIHZ, HAR_GYRO_RANGE_DPS, HAR_ACC_RANGE_G,                                                   \
-            (HAR_HAS_MAG ? 9 : HAR_AXES) * sizeof(char[HAR_COUNTS_PER_G == HAR_IMU_COUNTS_PER_G &&               \
-                                                       HAR_COUNTS_PER_DPS == HAR_IMU_COUNTS_PER_DPS ? 1 : -1])   \
-    }
+#define HAR_IMU_MODEL_CONFIG                                \
+    {HAR_RATE_MILLIHZ, HAR_GYRO_RANGE_DPS, HAR_ACC_RANGE_G, \
+     (HAR_HAS_MAG ? 9 : HAR_AXES) *                         \
+         sizeof(                                            \
+             char[HAR_COUNTS_PER_G == HAR_IMU_COUNTS_PER_G && HAR_COUNTS_PER_DPS == HAR_IMU_COUNTS_PER_DPS ? 1 : -1])}
 
 /* Counts since har_imu_start. Each stops at 65,535. */
 typedef struct {
@@ -75,17 +74,21 @@ typedef struct {
     /* The caller may read these. */
     har_imu_config config;
     har_imu_faults faults;
+    uint32_t rate_millihz; /* of the samples now coming out; it follows config after har_imu_retune */
     uint8_t status;
     uint8_t chip;
     uint8_t chip_id;                   /* the chip's identity register */
     int16_t offsets[HAR_IMU_MAX_AXES]; /* subtracted from each sample; the caller may also write them */
 
     /* The rest is private. */
+    uint8_t driver;
     uint8_t address;
     uint8_t step;
     uint8_t flags;
-    uint8_t bus; /* the first failure since har_imu_read was entered */
+    uint8_t bus; /* the first failure of the step under way; later transfers are skipped */
     uint8_t queued;
+    uint8_t patience;
+    uint8_t wait_ms;
     uint16_t polled_ms;
     uint16_t gains[2]; /* Q2.14, for acceleration and rotation */
     uint32_t fresh_ms; /* when the chip last had samples */
@@ -95,6 +98,7 @@ typedef struct {
 #if HAR_IMU_TRIM_RATE
     uint32_t trim_since_ms;
     uint32_t trim_samples;
+    uint16_t trim; /* the chip's rate over its nominal one, Q4.12 */
 #endif
 } har_imu;
 
@@ -105,8 +109,9 @@ void har_imu_start(har_imu *imu, const har_imu_config *config);
 uint8_t har_imu_read(har_imu *imu, uint32_t now_ms, int16_t *sample);
 
 /* Changes the rate, and powers the gyroscope down or up, once the samples already queued have been read.
- * Rotation reads zero while the gyroscope is down, and is unsettled for up to 100 ms after it comes up. */
-void har_imu_retune(har_imu *imu, uint32_t rate_millihz, bool gyro_on);
+ * Rotation reads zero while the gyroscope is down, and is unsettled for up to 100 ms after it comes up.
+ * Returns false, and changes nothing, for a rate below 1 Hz or above 200 Hz. */
+bool har_imu_retune(har_imu *imu, uint32_t rate_millihz, bool gyro_on);
 
 #if HAR_IMU_BMI270
 /* The board supplies this: it uploads Bosch's configuration file, without which a BMI270 measures nothing. */

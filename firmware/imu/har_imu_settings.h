@@ -54,7 +54,7 @@
 #endif
 
 /* The mounting's determinant: -1 for a mirror image, such as the other wrist, in which rotation changes sign. */
-#define HAR_IMU_HANDEDNESS                                                                                     \
+#define HAR_IMU_HANDEDNESS \
     ((HAR_IMU_ABS(HAR_IMU_X) % 3 + 1 == HAR_IMU_ABS(HAR_IMU_Y) ? 1 : -1) * (HAR_IMU_X) * (HAR_IMU_Y) * (HAR_IMU_Z) / 6)
 
 #endif

@@ -30,7 +30,7 @@ typedef struct {
     uint8_t address;
     uint8_t id;
     uint16_t fifo_bytes;
-    void (*reset)(har_sim_chip *chip); /* sets the registers that do not start at zero */
+    void (*reset)(har_sim_chip *chip);               /* sets the registers that do not start at zero */
     uint32_t (*period_ns)(const har_sim_chip *chip); /* 0 while it does not measure */
     void (*measure)(har_sim_chip *chip);
     uint8_t (*read)(har_sim_chip *chip);              /* at chip->pointer, which it moves on */
@@ -62,6 +62,7 @@ struct har_sim_chip {
     uint8_t registers[128];
     uint8_t pointer;
     bool expects_pointer;
+    uint8_t burst_bytes; /* of the sample being read, in this transfer */
     uint16_t fifo_head;
     uint16_t fifo_count;
     bool fifo_overrun;

@@ -1,0 +1,109 @@
+/* ST LSM6DS3 and its relatives. They share their controls; the LSM6DSOX tags each entry of its queue. */
+#ifndef HAR_LSM6DS_H
+#define HAR_LSM6DS_H
+
+#include "har_driver.h"
+
+enum {
+    HAR_LSM6_FIFO_CTRL3 = 0x08,
+    HAR_LSM6_DSOX_FIFO_RATES = 0x09,
+    HAR_LSM6_FIFO_MODE = 0x0A,
+    HAR_LSM6_WHO_AM_I = 0x0F,
+    HAR_LSM6_CTRL1_XL = 0x10,
+    HAR_LSM6_CTRL2_G = 0x11,
+    HAR_LSM6_CTRL3_C = 0x12,
+    HAR_LSM6_STATUS = 0x1E,
+    HAR_LSM6_OUT_G = 0x22,
+    HAR_LSM6_OUT_XL = 0x28,
+    HAR_LSM6_FIFO_STATUS = 0x3A,
+    HAR_LSM6_FIFO_OUT = 0x3E,
+    HAR_LSM6_DSOX_FIFO_OUT = 0x78
+};
+enum { HAR_LSM6_CONTINUOUS = 6, HAR_LSM6_TAG_GYRO = 1, HAR_LSM6_TAG_ACC = 2 };
+
+static uint8_t har_lsm6_reset(har_imu *imu, uint8_t id) {
+    if (id != 0x69 && id != 0x6A && id != 0x6C) {
+        return HAR_CHIP_NONE;
+    }
+    har_put(imu, HAR_LSM6_CTRL3_C, 0x01);
+    return id == 0x6C ? HAR_CHIP_LSM6DSOX : HAR_CHIP_LSM6DS3;
+}
+
+static void har_lsm6_configure(har_imu *imu) {
+    const uint8_t acc = har_acc_range(imu);
+    const uint8_t gyro = har_gyro_range(imu);
+    const uint8_t acc_code = acc == 0 ? 0 : (uint8_t)(acc % 3 + 1); /* 0, 2, 3, 1 */
+    const uint8_t rate = (uint8_t)(2 + har_choose_rate(imu, 26000));
+    imu->gains[0] = (uint16_t)(2047u << acc);         /* 0.061 mg a count, doubling */
+    imu->gains[1] = (uint16_t)(18350u >> (3 - gyro)); /* 70 mdps a count, halving */
+    har_put(imu, HAR_LSM6_CTRL3_C, 0x44);             /* whole samples, and bursts */
+    har_put(imu, HAR_LSM6_CTRL1_XL, (uint8_t)(rate << 4 | acc_code << 2));
+    har_put(imu, HAR_LSM6_CTRL2_G, har_has_gyro(imu) ? (uint8_t)(rate << 4 | gyro << 2) : 0);
+}
+
+static void har_lsm6_clear_queue(har_imu *imu) {
+    const uint8_t rate = (uint8_t)(har_get_byte(imu, HAR_LSM6_CTRL1_XL) >> 4);
+    har_put(imu, HAR_LSM6_FIFO_MODE, 0);
+    if (har_is_direct(imu)) {
+        return;
+    }
+    if (imu->chip == HAR_CHIP_LSM6DSOX) {
+        har_put(imu, HAR_LSM6_DSOX_FIFO_RATES, har_has_gyro(imu) ? (uint8_t)(rate << 4 | rate) : rate);
+        har_put(imu, HAR_LSM6_FIFO_MODE, HAR_LSM6_CONTINUOUS);
+    } else {
+        har_put(imu, HAR_LSM6_FIFO_CTRL3, har_has_gyro(imu) ? 0x09 : 0x01);
+        har_put(imu, HAR_LSM6_FIFO_MODE, (uint8_t)(rate << 3 | HAR_LSM6_CONTINUOUS));
+    }
+}
+
+/* The LSM6DSOX counts tagged entries, the others 16-bit words. */
+static uint8_t har_lsm6_queued(har_imu *imu) {
+    const bool tagged = imu->chip == HAR_CHIP_LSM6DSOX;
+    uint8_t status[2] = {0};
+    har_get(imu, HAR_LSM6_FIFO_STATUS, status, sizeof status);
+    if (status[1] & 0x60) {
+        return HAR_QUEUE_OVERFLOWED;
+    }
+    return har_whole_samples(imu, (uint16_t)((status[1] & (tagged ? 0x03 : 0x0F)) << 8 | status[0]), tagged ? 1 : 3);
+}
+
+/* The two sensors' entries for one instant may come in either order. */
+static bool har_lsm6_fetch_tagged(har_imu *imu, int16_t raw[HAR_IMU_MAX_AXES]) {
+    uint8_t lacking = har_has_gyro(imu) ? HAR_LSM6_TAG_ACC | HAR_LSM6_TAG_GYRO : HAR_LSM6_TAG_ACC;
+    while (lacking != 0) {
+        uint8_t entry[7] = {0};
+        har_get(imu, HAR_LSM6_DSOX_FIFO_OUT, entry, sizeof entry);
+        const uint8_t tag = (uint8_t)(entry[0] >> 3);
+        if (tag > HAR_LSM6_TAG_ACC || (lacking & tag) == 0) {
+            return false;
+        }
+        har_unpack_little_endian(entry + 1, tag == HAR_LSM6_TAG_ACC ? raw : raw + 3);
+        lacking ^= tag;
+    }
+    return true;
+}
+
+static bool har_lsm6_fetch(har_imu *imu, int16_t raw[HAR_IMU_MAX_AXES]) {
+    if (!har_is_direct(imu) && imu->chip == HAR_CHIP_LSM6DSOX) {
+        return har_lsm6_fetch_tagged(imu, raw);
+    }
+    if (har_has_gyro(imu)) {
+        har_get_little_endian(imu, har_is_direct(imu) ? HAR_LSM6_OUT_G : HAR_LSM6_FIFO_OUT, raw + 3);
+    }
+    har_get_little_endian(imu, har_is_direct(imu) ? HAR_LSM6_OUT_XL : HAR_LSM6_FIFO_OUT, raw);
+    return true;
+}
+
+#define HAR_LSM6DS_DRIVER  \
+    {0x6A,                 \
+     0x6B,                 \
+     HAR_LSM6_WHO_AM_I,    \
+     HAR_LSM6_STATUS,      \
+     0x01,                 \
+     har_lsm6_reset,       \
+     har_lsm6_configure,   \
+     har_lsm6_clear_queue, \
+     har_lsm6_queued,      \
+     har_lsm6_fetch}
+
+#endif

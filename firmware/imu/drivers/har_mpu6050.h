@@ -1,0 +1,99 @@
+/* InvenSense MPU-6050, the MPU-6500 family, and the chips that are sold in their place. */
+#ifndef HAR_MPU6050_H
+#define HAR_MPU6050_H
+
+#include "har_driver.h"
+
+enum {
+    HAR_MPU_SMPLRT_DIV = 0x19,
+    HAR_MPU_CONFIG = 0x1A,
+    HAR_MPU_GYRO_CONFIG = 0x1B,
+    HAR_MPU_ACCEL_CONFIG = 0x1C,
+    HAR_MPU_ACCEL_CONFIG_2 = 0x1D,
+    HAR_MPU_FIFO_EN = 0x23,
+    HAR_MPU_INT_ENABLE = 0x38,
+    HAR_MPU_INT_STATUS = 0x3A,
+    HAR_MPU_ACCEL_OUT = 0x3B,
+    HAR_MPU_USER_CTRL = 0x6A,
+    HAR_MPU_PWR_MGMT_1 = 0x6B,
+    HAR_MPU_PWR_MGMT_2 = 0x6C,
+    HAR_MPU_FIFO_COUNT = 0x72,
+    HAR_MPU_FIFO_R_W = 0x74,
+    HAR_MPU_WHO_AM_I = 0x75
+};
+
+static uint8_t har_mpu_reset(har_imu *imu, uint8_t id) {
+    if (id != 0x68 && id != 0x98 && (id < 0x70 || id > 0x74)) {
+        return HAR_CHIP_NONE;
+    }
+    har_put(imu, HAR_MPU_PWR_MGMT_1, 0x80);
+    return HAR_CHIP_MPU6050;
+}
+
+/* The rate is 1 kHz over a divider of up to 256, so 50, 25 and 20 Hz need no resampling. */
+static void har_mpu_configure(har_imu *imu) {
+    const uint8_t acc = har_acc_range(imu);
+    const uint8_t gyro = har_gyro_range(imu);
+    uint16_t divider = (uint16_t)(1000000UL / imu->rate_millihz);
+
+    /* The widest filter below half the rate: settings 2 to 6 pass 94, 44, 21, 10 and 5 Hz. */
+    uint8_t filter = 2;
+    for (uint8_t longest_ms = 6; filter < 6 && divider >= longest_ms; filter++) {
+        longest_ms = (uint8_t)(longest_ms * 2u);
+    }
+    if (1000000UL / divider != imu->rate_millihz) {
+        divider /= 2u;
+    }
+    if (divider > 256u) {
+        divider = 100;
+    }
+    imu->chip_rate_millihz = 1000000UL / divider;
+    imu->gains[0] = (uint16_t)(2048u << acc);                       /* 16384 counts per g, halving */
+    imu->gains[1] = (uint16_t)((gyro < 2 ? 2001u : 1998u) << gyro); /* 131, 65.5, 32.8 and 16.4 per dps */
+
+    har_put(imu, HAR_MPU_PWR_MGMT_1, har_has_gyro(imu) ? 0x01 : 0x00); /* the gyroscope's clock, if it runs */
+    har_put(imu, HAR_MPU_PWR_MGMT_2, har_has_gyro(imu) ? 0x00 : 0x07);
+    har_put(imu, HAR_MPU_CONFIG, filter);
+    har_put(imu, HAR_MPU_ACCEL_CONFIG_2, filter); /* on an MPU-6050, the threshold of an interrupt that is off */
+    har_put(imu, HAR_MPU_SMPLRT_DIV, (uint8_t)(divider - 1u));
+    har_put(imu, HAR_MPU_GYRO_CONFIG, (uint8_t)(gyro << 3));
+    har_put(imu, HAR_MPU_ACCEL_CONFIG, (uint8_t)(acc << 3));
+    har_put(imu, HAR_MPU_INT_ENABLE, 0x01);
+}
+
+static void har_mpu_clear_queue(har_imu *imu) {
+    har_put(imu, HAR_MPU_USER_CTRL, 0x00); /* the queue resets only while it is off */
+    har_put(imu, HAR_MPU_USER_CTRL, 0x04);
+    if (!har_is_direct(imu)) {
+        har_put(imu, HAR_MPU_FIFO_EN, har_has_gyro(imu) ? 0x78 : 0x08);
+        har_put(imu, HAR_MPU_USER_CTRL, 0x40);
+    }
+}
+
+/* A full queue drops bytes, not samples. It holds 1024 or 512 of them, whatever the chip's identity says. */
+static uint8_t har_mpu_queued(har_imu *imu) {
+    uint8_t count[2] = {0};
+    har_get(imu, HAR_MPU_FIFO_COUNT, count, sizeof count);
+    const uint16_t bytes = (uint16_t)((uint16_t)count[0] << 8 | count[1]);
+    return bytes == 512u || bytes >= 1024u ? HAR_QUEUE_OVERFLOWED : har_whole_samples(imu, bytes, 6);
+}
+
+static bool har_mpu_fetch(har_imu *imu, int16_t raw[HAR_IMU_MAX_AXES]) {
+    uint8_t bytes[14] = {0};
+    const uint8_t temperature_bytes = har_is_direct(imu) ? 2 : 0; /* between the two sensors' registers */
+    har_get(imu, har_is_direct(imu) ? HAR_MPU_ACCEL_OUT : HAR_MPU_FIFO_R_W, bytes,
+            (uint8_t)(har_has_gyro(imu) ? 12 + temperature_bytes : 6));
+    const uint8_t *next = bytes;
+    for (uint8_t axis = 0; axis < HAR_IMU_MAX_AXES; axis++) {
+        raw[axis] = har_signed(next[0], next[1]);
+        next += axis == 2 ? 2 + temperature_bytes : 2;
+    }
+    return true;
+}
+
+#define HAR_MPU6050_DRIVER                                                  \
+    {0x68,           0x69,          HAR_MPU_WHO_AM_I,  HAR_MPU_INT_STATUS,  \
+     0x01,           har_mpu_reset, har_mpu_configure, har_mpu_clear_queue, \
+     har_mpu_queued, har_mpu_fetch}
+
+#endif

@@ -1,0 +1,163 @@
+/* The parts' clock, signal, queue and bus. */
+#include <stddef.h>
+
+#include "har_sim_part.h"
+
+static bool har_sim_same_text(const char *a, const char *b) {
+    for (; *a != '\0' && *a == *b; a++) {
+        b++;
+    }
+    return *a == *b;
+}
+
+const har_sim_part *har_sim_part_named(const char *name) {
+    static const har_sim_part *const parts[] = {&har_sim_mpu6050,    &har_sim_mpu6500,  &har_sim_lsm6ds3,
+                                                &har_sim_lsm6ds3trc, &har_sim_lsm6dsox, &har_sim_lsm9ds1,
+                                                &har_sim_lsm303agr,  &har_sim_bmi270};
+    for (size_t i = 0; i < sizeof parts / sizeof parts[0]; i++) {
+        if (har_sim_same_text(parts[i]->name, name)) {
+            return parts[i];
+        }
+    }
+    return NULL;
+}
+
+void har_sim_chip_reset(har_sim_chip *chip) {
+    for (size_t reg = 0; reg < sizeof chip->registers; reg++) {
+        chip->registers[reg] = 0;
+    }
+    har_sim_clear(chip);
+    chip->part->reset(chip);
+}
+
+void har_sim_chip_init(har_sim_chip *chip, const har_sim_part *part, const har_sim_recording *recording) {
+    for (size_t byte = 0; byte < sizeof *chip; byte++) {
+        ((volatile uint8_t *)chip)[byte] = 0; /* volatile, or the compiler would call memset */
+    }
+    chip->part = part;
+    chip->address = part->address;
+    chip->id = part->id;
+    if (recording != NULL) {
+        chip->recording.samples = recording->samples;
+        chip->recording.count = recording->count;
+        chip->recording.rate_millihz = recording->rate_millihz;
+        chip->recording.axes = recording->axes;
+    }
+    har_sim_chip_reset(chip);
+}
+
+void har_sim_play(har_sim_chip *chip) {
+    if (!chip->playing) {
+        chip->playing = true;
+        chip->started_ns = chip->measured_ns;
+    }
+}
+
+/* In the recording's unit, times 2^16. */
+static int64_t har_sim_signal(const har_sim_chip *chip, uint8_t axis) {
+    const har_sim_recording *recording = &chip->recording;
+    if (recording->count == 0 || axis >= recording->axes) {
+        return axis == 2 ? 2048L * 65536 : 0;
+    }
+    const uint64_t played_ns = chip->playing ? chip->measured_ns - chip->started_ns : 0;
+    const uint64_t billionths = played_ns / 1000u * recording->rate_millihz; /* of a sample */
+    const uint32_t before = (uint32_t)(billionths / 1000000000u % recording->count);
+    const uint32_t after = (before + 1) % recording->count;
+    const int64_t share = (int64_t)(billionths % 1000000000u * 65536u / 1000000000u);
+    return recording->samples[(size_t)before * recording->axes + axis] * (65536 - share) +
+           recording->samples[(size_t)after * recording->axes + axis] * share;
+}
+
+void har_sim_sense(har_sim_chip *chip, uint8_t sensor, int32_t counts, int32_t units, int16_t xyz[3]) {
+    const int64_t divisor = (int64_t)units * 65536 * (sensor == HAR_SIM_ACC ? 2048 : 16);
+    for (uint8_t axis = 0; axis < 3; axis++) {
+        const int64_t scaled =
+            (har_sim_signal(chip, (uint8_t)(sensor + axis)) + chip->bias[sensor + axis] * (int64_t)65536) * counts;
+        const int64_t value = (scaled + (scaled < 0 ? -divisor : divisor) / 2) / divisor;
+        xyz[axis] = (int16_t)(value > INT16_MAX ? INT16_MAX : value < INT16_MIN ? INT16_MIN : value);
+    }
+    if (sensor == HAR_SIM_GYRO && chip->playing) {
+        chip->gyro_samples++;
+    }
+}
+
+void har_sim_pack_little_endian(const int16_t xyz[3], uint8_t *bytes) {
+    for (uint8_t axis = 0; axis < 3; axis++) {
+        bytes[2 * axis] = (uint8_t)xyz[axis];
+        bytes[2 * axis + 1] = (uint8_t)((uint16_t)xyz[axis] >> 8);
+    }
+}
+
+void har_sim_push(har_sim_chip *chip, const uint8_t *bytes, uint8_t count, uint8_t granule) {
+    if (chip->fifo_broken) {
+        return;
+    }
+    har_sim_play(chip);
+    if (chip->fifo_count + count > chip->part->fifo_bytes) {
+        while (chip->fifo_count + count > chip->part->fifo_bytes) {
+            har_sim_drop(chip, granule);
+        }
+        chip->fifo_overrun = true;
+        chip->overruns++;
+    }
+    for (uint8_t i = 0; i < count; i++) {
+        chip->fifo[(chip->fifo_head + chip->fifo_count++) % HAR_SIM_FIFO_BYTES] = bytes[i];
+    }
+}
+
+uint8_t har_sim_peek(const har_sim_chip *chip, uint16_t offset) {
+    return offset < chip->fifo_count ? chip->fifo[(chip->fifo_head + offset) % HAR_SIM_FIFO_BYTES] : 0;
+}
+
+void har_sim_drop(har_sim_chip *chip, uint16_t count) {
+    count = count < chip->fifo_count ? count : chip->fifo_count;
+    chip->fifo_head = (uint16_t)((chip->fifo_head + count) % HAR_SIM_FIFO_BYTES);
+    chip->fifo_count = (uint16_t)(chip->fifo_count - count);
+    chip->fifo_overrun = false;
+}
+
+uint8_t har_sim_pop(har_sim_chip *chip) {
+    const uint8_t byte = har_sim_peek(chip, 0);
+    har_sim_drop(chip, 1);
+    return byte;
+}
+
+void har_sim_clear(har_sim_chip *chip) {
+    har_sim_drop(chip, chip->fifo_count);
+}
+
+void har_sim_chip_advance(har_sim_chip *chip, uint64_t now_us) {
+    chip->now_ns = now_us * 1000u;
+    uint64_t period_ns = chip->part->period_ns(chip);
+    if (period_ns == 0) {
+        chip->measured_ns = chip->now_ns;
+        return;
+    }
+    if (chip->clock_ppm != 0) {
+        period_ns = period_ns * 1000000u / (uint32_t)(1000000 + chip->clock_ppm);
+    }
+    while (chip->measured_ns + period_ns <= chip->now_ns) {
+        chip->measured_ns += period_ns;
+        chip->part->measure(chip);
+        chip->samples += chip->playing;
+    }
+}
+
+bool har_sim_chip_select(har_sim_chip *chip, uint8_t address) {
+    chip->expects_pointer = true;
+    chip->burst_bytes = 0;
+    return address == chip->address && !chip->unplugged;
+}
+
+void har_sim_chip_write(har_sim_chip *chip, uint8_t byte) {
+    if (chip->expects_pointer) {
+        chip->expects_pointer = false;
+        chip->pointer = byte;
+    } else if (chip->now_ns >= chip->busy_until_ns) {
+        chip->part->write(chip, byte);
+    }
+}
+
+uint8_t har_sim_chip_read(har_sim_chip *chip) {
+    return chip->part->read(chip);
+}

@@ -1,0 +1,85 @@
+/* InvenSense MPU-6050 and MPU-6500. */
+#include "har_sim_part.h"
+
+enum { SMPLRT_DIV = 0x19, CONFIG = 0x1A, GYRO_CONFIG = 0x1B, ACCEL_CONFIG = 0x1C, FIFO_EN = 0x23, INT_ENABLE = 0x38 };
+enum { INT_STATUS = 0x3A, ACCEL_OUT = 0x3B, USER_CTRL = 0x6A, PWR_MGMT_1 = 0x6B };
+enum { PWR_MGMT_2 = 0x6C, FIFO_COUNT_H = 0x72, FIFO_COUNT_L = 0x73, FIFO_R_W = 0x74, WHO_AM_I = 0x75 };
+
+static void har_sim_mpu_reset(har_sim_chip *chip) {
+    chip->registers[PWR_MGMT_1] = 0x40;
+}
+
+static uint32_t har_sim_mpu_period_ns(const har_sim_chip *chip) {
+    const uint8_t filter = chip->registers[CONFIG] & 7;
+    if (chip->registers[PWR_MGMT_1] & 0x40) {
+        return 0;
+    }
+    return (filter == 0 || filter == 7 ? 125000u : 1000000u) * (1u + chip->registers[SMPLRT_DIV]);
+}
+
+static void har_sim_mpu_measure(har_sim_chip *chip) {
+    static const int32_t counts_per_10_dps[4] = {1310, 655, 328, 164};
+    uint8_t *registers = chip->registers;
+    int16_t words[7] = {0}; /* acceleration, temperature, rotation */
+    har_sim_sense(chip, HAR_SIM_ACC, 16384 >> (registers[ACCEL_CONFIG] >> 3 & 3), 1, words);
+    words[3] = -3920; /* 25 degrees */
+    if ((registers[PWR_MGMT_2] & 7) == 0) {
+        har_sim_sense(chip, HAR_SIM_GYRO, counts_per_10_dps[registers[GYRO_CONFIG] >> 3 & 3], 10, words + 4);
+    }
+    static const uint8_t queue_bits[7] = {0x08, 0x08, 0x08, 0x80, 0x40, 0x20, 0x10};
+    uint8_t frame[14];
+    uint8_t bytes = 0;
+    for (uint8_t word = 0; word < 7; word++) {
+        registers[ACCEL_OUT + 2 * word] = (uint8_t)((uint16_t)words[word] >> 8);
+        registers[ACCEL_OUT + 2 * word + 1] = (uint8_t)words[word];
+        if (registers[FIFO_EN] & queue_bits[word]) {
+            frame[bytes++] = registers[ACCEL_OUT + 2 * word];
+            frame[bytes++] = registers[ACCEL_OUT + 2 * word + 1];
+        }
+    }
+    if (bytes > 0 && (registers[USER_CTRL] & 0x40)) {
+        har_sim_push(chip, frame, bytes, 1);
+    }
+    registers[INT_STATUS] |= registers[INT_ENABLE] & 0x01;
+}
+
+static uint8_t har_sim_mpu_read(har_sim_chip *chip) {
+    const uint8_t reg = chip->pointer & 0x7F;
+    if (reg == FIFO_R_W) {
+        return har_sim_pop(chip);
+    }
+    chip->pointer++;
+    if (reg == FIFO_COUNT_H) { /* latches both bytes */
+        chip->registers[FIFO_COUNT_H] = (uint8_t)(chip->fifo_count >> 8);
+        chip->registers[FIFO_COUNT_L] = (uint8_t)chip->fifo_count;
+    } else if (reg == ACCEL_OUT) {
+        har_sim_play(chip);
+    }
+    const uint8_t value = reg == WHO_AM_I ? chip->id : chip->registers[reg];
+    if (reg == INT_STATUS) {
+        chip->registers[INT_STATUS] = 0;
+    }
+    return value;
+}
+
+static void har_sim_mpu_write(har_sim_chip *chip, uint8_t value) {
+    const uint8_t reg = chip->pointer++ & 0x7F;
+    if (reg == PWR_MGMT_1 && (value & 0x80)) {
+        har_sim_chip_reset(chip);
+        chip->busy_until_ns = chip->now_ns + 50000000u;
+    } else if (reg == USER_CTRL) {
+        if ((value & 0x04) && !(chip->registers[USER_CTRL] & 0x40)) {
+            har_sim_clear(chip);
+        }
+        chip->registers[USER_CTRL] = value & 0xF0;
+    } else {
+        chip->registers[reg] = value;
+    }
+}
+
+const har_sim_part har_sim_mpu6050 = {
+    "mpu6050",        0x68, 0x68, 1024, har_sim_mpu_reset, har_sim_mpu_period_ns, har_sim_mpu_measure, har_sim_mpu_read,
+    har_sim_mpu_write};
+const har_sim_part har_sim_mpu6500 = {
+    "mpu6500",        0x68, 0x70, 512, har_sim_mpu_reset, har_sim_mpu_period_ns, har_sim_mpu_measure, har_sim_mpu_read,
+    har_sim_mpu_write};
