@@ -38,7 +38,7 @@ static void har_lsm6_configure(har_imu *imu) {
     imu->gains[1] = (uint16_t)(18350u >> (3 - gyro)); /* 70 mdps a count, halving */
     har_put(imu, HAR_LSM6_CTRL3_C, 0x44);             /* whole samples, and bursts */
     har_put(imu, HAR_LSM6_CTRL1_XL, (uint8_t)(rate << 4 | acc_code << 2));
-    har_put(imu, HAR_LSM6_CTRL2_G, har_has_gyro(imu) ? (uint8_t)(rate << 4 | gyro << 2) : 0);
+    har_put(imu, HAR_LSM6_CTRL2_G, (uint8_t)(har_has_gyro(imu) ? rate << 4 | gyro << 2 : 0));
 }
 
 static void har_lsm6_clear_queue(har_imu *imu) {
@@ -48,7 +48,7 @@ static void har_lsm6_clear_queue(har_imu *imu) {
         return;
     }
     if (imu->chip == HAR_CHIP_LSM6DSOX) {
-        har_put(imu, HAR_LSM6_DSOX_FIFO_RATES, har_has_gyro(imu) ? (uint8_t)(rate << 4 | rate) : rate);
+        har_put(imu, HAR_LSM6_DSOX_FIFO_RATES, (uint8_t)(har_has_gyro(imu) ? rate << 4 | rate : rate));
         har_put(imu, HAR_LSM6_FIFO_MODE, HAR_LSM6_CONTINUOUS);
     } else {
         har_put(imu, HAR_LSM6_FIFO_CTRL3, har_has_gyro(imu) ? 0x09 : 0x01);

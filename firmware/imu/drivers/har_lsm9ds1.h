@@ -33,11 +33,11 @@ static void har_lsm9_configure(har_imu *imu) {
     if (rate == 2 && !har_has_gyro(imu)) {
         imu->chip_rate_millihz = 50000; /* what this setting means to the accelerometer alone */
     }
-    imu->gains[0] = acc == 3 ? 24562u : (uint16_t)(2047u << acc); /* 0.061 mg a count, doubling, but 0.732 at 16 g */
+    imu->gains[0] = (uint16_t)(acc == 3 ? 24562u : 2047u << acc); /* 0.061 mg a count, doubling, but 0.732 at 16 g */
     imu->gains[1] = (uint16_t)(18350u >> (3 - gyro));             /* 70 mdps a count, halving */
     har_put(imu, HAR_LSM9_CTRL_REG8, 0x44);                       /* whole samples, and bursts */
     har_put(imu, HAR_LSM9_CTRL_REG6_XL, (uint8_t)(rate << 5 | acc_code << 3));
-    har_put(imu, HAR_LSM9_CTRL_REG1_G, har_has_gyro(imu) ? (uint8_t)(rate << 5 | gyro << 3) : 0);
+    har_put(imu, HAR_LSM9_CTRL_REG1_G, (uint8_t)(har_has_gyro(imu) ? rate << 5 | gyro << 3 : 0));
 }
 
 static void har_lsm9_clear_queue(har_imu *imu) {

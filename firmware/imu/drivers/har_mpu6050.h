@@ -34,20 +34,20 @@ static uint8_t har_mpu_reset(har_imu *imu, uint8_t id) {
 static void har_mpu_configure(har_imu *imu) {
     const uint8_t acc = har_acc_range(imu);
     const uint8_t gyro = har_gyro_range(imu);
-    uint16_t divider = (uint16_t)(1000000UL / imu->rate_millihz);
+    uint16_t divider = (uint16_t)(UINT32_C(1000000) / imu->rate_millihz);
 
     /* The widest filter below half the rate: settings 2 to 6 pass 94, 44, 21, 10 and 5 Hz. */
     uint8_t filter = 2;
     for (uint8_t longest_ms = 6; filter < 6 && divider >= longest_ms; filter++) {
         longest_ms = (uint8_t)(longest_ms * 2u);
     }
-    if (1000000UL / divider != imu->rate_millihz) {
+    if (UINT32_C(1000000) / divider != imu->rate_millihz) {
         divider /= 2u;
     }
     if (divider > 256u) {
         divider = 100;
     }
-    imu->chip_rate_millihz = 1000000UL / divider;
+    imu->chip_rate_millihz = UINT32_C(1000000) / divider;
     imu->gains[0] = (uint16_t)(2048u << acc);                       /* 16384 counts per g, halving */
     imu->gains[1] = (uint16_t)((gyro < 2 ? 2001u : 1998u) << gyro); /* 131, 65.5, 32.8 and 16.4 per dps */
 

@@ -16,7 +16,7 @@ static uint32_t har_sim_lsm6_period_ns(const har_sim_chip *chip) {
 }
 
 static void har_sim_lsm6_queue_tagged(har_sim_chip *chip, uint8_t tag, uint8_t reg) {
-    uint8_t entry[7] = {(uint8_t)(tag << 3 | (chip->samples & 3) << 1)};
+    uint8_t entry[7] = {(uint8_t)((uint32_t)tag << 3 | (chip->samples & 3) << 1)};
     for (uint8_t i = 0; i < 6; i++) {
         entry[1 + i] = chip->registers[reg + i];
     }
