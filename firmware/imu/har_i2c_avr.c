@@ -41,6 +41,7 @@ void har_i2c_begin(void) {
 
 static uint8_t har_twi_act(uint8_t control) {
     TWCR = control | _BV(TWINT) | _BV(TWEN);
+    _delay_us(5e6 / HAR_I2C_HZ); /* within a byte's nine clocks; simavr 1.6 leaves TWINT set meanwhile */
     for (uint16_t spins = HAR_TWI_SPINS; spins > 0; spins--) {
         if (TWCR & _BV(TWINT)) {
             return TW_STATUS;

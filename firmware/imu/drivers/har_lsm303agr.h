@@ -43,7 +43,7 @@ static void har_lsm303_clear_queue(har_imu *imu) {
 
 static uint8_t har_lsm303_queued(har_imu *imu) {
     const uint8_t status = har_get_byte(imu, HAR_LSM303_FIFO_SRC);
-    return status & 0x40 ? HAR_QUEUE_OVERFLOWED : status & 0x1F;
+    return (uint8_t)(status & 0x40 ? HAR_QUEUE_OVERFLOWED : status & 0x1F);
 }
 
 /* The queue lies behind the data registers. */

@@ -48,7 +48,7 @@ static void har_lsm9_clear_queue(har_imu *imu) {
 
 static uint8_t har_lsm9_queued(har_imu *imu) {
     const uint8_t status = har_get_byte(imu, HAR_LSM9_FIFO_SRC);
-    return status & 0x40 ? HAR_QUEUE_OVERFLOWED : status & 0x3F;
+    return (uint8_t)(status & 0x40 ? HAR_QUEUE_OVERFLOWED : status & 0x3F);
 }
 
 /* The queue lies behind the data registers. The chip's axes are left-handed: reversing x mends that. */
@@ -57,7 +57,7 @@ static bool har_lsm9_fetch(har_imu *imu, int16_t raw[HAR_IMU_MAX_AXES]) {
         har_get_little_endian(imu, HAR_LSM9_OUT_G, raw + 3);
     }
     har_get_little_endian(imu, HAR_LSM9_OUT_XL, raw);
-    for (uint8_t x = 0; x < HAR_IMU_MAX_AXES; x += 3) {
+    for (uint8_t x = 0; x < HAR_IMU_MAX_AXES; x = (uint8_t)(x + 3)) {
         raw[x] = (int16_t)(raw[x] == INT16_MIN ? INT16_MAX : -raw[x]);
     }
     return true;
