@@ -1,0 +1,88 @@
+"""A chain to the C files of a recogniser."""
+
+import hashlib
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import jinja2
+
+from codegen import ctext, kernels
+from codegen.chain import Argument, Array, Call, Chain, Pointer
+from codegen.layout import stack_slots
+
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("codegen"),
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+TEMPLATES.filters.update(c_string=ctext.string_literal, c_type=ctext.type_name, c_values=ctext.initialiser)
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The files of `src/`, and the hash that they report."""
+
+    files: dict[str, str]
+    hash: int
+
+
+def render(chain: Chain, labels: Sequence[str], *, share_buffers: bool = True) -> Sources:
+    """Without `share_buffers` every array is an object of its own, which a sanitizer can watch."""
+    calls = [*chain.sample_calls, *chain.window_calls, *chain.closing_calls]
+    headers = kernels.headers_of(["har_rom_u8", *(call.function for call in calls)])
+    window = _Function([*chain.window_calls, *chain.closing_calls], share_buffers)
+    assert chain.decision is not None, "the chain ends in no decision"
+    values = {
+        "chain": chain,
+        "labels": labels,
+        "label_names": ctext.identifiers(labels),
+        "label_capacity": max(len(label.encode()) for label in labels) + 1,
+        "state_arrays": sorted(chain.state_arrays, key=lambda array: array.size_bytes),  # short offsets are cheaper
+        "headers": headers,
+        "sample": _Function(chain.sample_calls, share_buffers),
+        "window": window,
+        "decision": window.text(chain.decision),
+    }
+
+    def files(model_hash: int) -> dict[str, str]:
+        names = ("har.h", "har.c", "har_tables.h")
+        return {name: TEMPLATES.get_template(f"{name}.j2").render(values, hash=model_hash) for name in names}
+
+    model_hash = int.from_bytes(hashlib.sha256("".join(files(0).values()).encode()).digest()[:4])
+    return Sources(files(model_hash) | kernels.with_includes(headers), model_hash)
+
+
+class _Function:
+    """The local arrays and statements of one generated function."""
+
+    def __init__(self, calls: Sequence[Call], share_buffers: bool) -> None:
+        self.slots = stack_slots(calls, share=share_buffers)
+        self._places = {
+            array: f"shared_{number}.{array.name}" if len(slot) > 1 else array.name
+            for number, slot in enumerate(self.slots)
+            for array in slot
+        }
+        self.statements = [self._statement(call) for call in calls]
+
+    def text(self, argument: Argument) -> str:
+        if isinstance(argument, Pointer):
+            return self.text(argument.array) + (f" + {argument.offset}" if argument.offset else "")
+        if isinstance(argument, Array):
+            return f"state->{argument.name}" if argument.scope == "state" else self._places.get(argument, argument.name)
+        if isinstance(argument, bool):
+            return "true" if argument else "false"
+        return argument if isinstance(argument, str) else ctext.number(int(argument))
+
+    def _statement(self, call: Call) -> str:
+        text = f"{call.function}({', '.join(map(self.text, call.arguments))})"
+        lines = textwrap.wrap(
+            f"if (!{text}) {{" if call.guard else f"{text};",
+            116,
+            subsequent_indent=" " * 8,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        return "\n    ".join(lines + (["    return false;", "}"] if call.guard else []))

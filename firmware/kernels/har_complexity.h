@@ -1,0 +1,56 @@
+/* Entropy, Jensen-Shannon divergence and statistical complexity of a bag of words. */
+#ifndef HAR_COMPLEXITY_H
+#define HAR_COMPLEXITY_H
+
+#include "har_bag_of_words.h"
+#include "har_fixed.h"
+
+/* Sums over the bag's distinct words, in bits times words, Q12: the entropy, then the overlap with the uniform
+ * histogram and with each class's. At most 4096 words of 16 bits each: 28 bits.
+ * `references` holds a code for each of the `vocabulary` words and each class: its share's logarithm, 12 steps to
+ * the bit, or 0 for none. `logs` is log2 of a count; `overlaps` is indexed by a code less the word's own share's. */
+static inline void har_complexity_sums(const uint16_t *bag, uint16_t words, const uint16_t *vocabulary, uint16_t size,
+                                       const uint8_t *references, uint8_t classes, uint8_t uniform_code,
+                                       const uint16_t *logs, const uint16_t *overlaps, uint32_t *sums)
+{
+    const uint16_t *end = bag + words;
+    uint16_t place = 0;
+    har_clear(sums, (2u + classes) * sizeof *sums);
+    while (bag != end) {
+        uint16_t count = har_bag_run(bag, end);
+        uint16_t surprise = (uint16_t)(har_rom_u16(logs + words) - har_rom_u16(logs + count));
+        const uint16_t *overlap = overlaps + ((uint16_t)(((uint32_t)surprise * 12 + 2048) >> 8) >> 4);
+        sums[0] += (uint32_t)count * surprise;
+        sums[1] += (uint32_t)count * har_rom_u16(overlap + uniform_code);
+        place = har_bag_search(vocabulary, place, size, *bag);
+        if (place < size && har_rom_u16(vocabulary + place) == *bag) {
+            const uint8_t *codes = references + (size_t)place * classes;
+            for (uint8_t c = 0; c < classes; c++) {
+                uint8_t code = har_rom_next_u8(&codes);
+                if (code) {
+                    sums[2 + c] += (uint32_t)count * har_rom_u16(overlap + code);
+                }
+            }
+        }
+        bag += count;
+    }
+}
+
+/* The features, in Q14: the entropy, 1 + classes divergences, and each of those times the entropy.
+ * Each gain is factor / 2^(16 + shift). The entropy is at most 1 and a divergence 1.4, so nothing saturates. */
+static inline void har_complexity(const uint32_t *sums, uint16_t words, uint8_t classes, uint16_t entropy_factor,
+                                  uint8_t entropy_shift, uint16_t divergence_factor, uint8_t divergence_shift,
+                                  int16_t *features)
+{
+    uint32_t whole = (uint32_t)words << 13;
+    uint16_t entropy = (uint16_t)(har_scale(sums[0], entropy_factor) >> entropy_shift);
+    features[0] = (int16_t)entropy;
+    for (uint8_t r = 1; r <= classes + 1; r++) {
+        uint32_t apart = sums[r] < whole ? whole - sums[r] : 0;
+        uint16_t divergence = (uint16_t)(har_scale(apart, divergence_factor) >> divergence_shift);
+        features[r] = (int16_t)divergence;
+        features[r + classes + 1] = (int16_t)(((uint32_t)divergence * entropy) >> 14);
+    }
+}
+
+#endif

@@ -1,0 +1,36 @@
+/* Gathers samples into overlapping windows of `points` values a channel, one channel after another. */
+#ifndef HAR_WINDOW_H
+#define HAR_WINDOW_H
+
+#include "har_kernel.h"
+
+/* Adds a sample, and returns whether the window is full. A point is the mean of 2^shift samples.
+ * Each is shifted before it is added, so the sum fits in the point itself. */
+HAR_INLINE bool har_window(const int16_t *sample, uint8_t channels, uint16_t points, uint8_t shift,
+                           uint16_t *filled, int16_t *window)
+{
+    uint16_t count = *filled;
+    int16_t *point = window + (count >> shift);
+    bool first = (count & ((1u << shift) - 1u)) == 0;
+    *filled = ++count;
+    for (;; point += points) {
+        int16_t part = (int16_t)(*sample++ >> shift);
+        *point = first ? part : (int16_t)(*point + part);
+        if (--channels == 0) {
+            return count == (uint16_t)(points << shift);
+        }
+    }
+}
+
+/* Drops the oldest `hop` points. Moving the rest costs less than a ring would cost every later kernel. */
+static inline void har_window_slide(uint8_t channels, uint16_t points, uint16_t hop, uint8_t shift,
+                                    uint16_t *filled, int16_t *window)
+{
+    uint16_t kept = (uint16_t)(points - hop);
+    *filled = (uint16_t)(kept << shift);
+    for (; channels; channels--, window += points) {
+        har_copy(window, window + hop, kept);
+    }
+}
+
+#endif

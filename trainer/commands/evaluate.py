@@ -1,0 +1,76 @@
+"""Measure a method's accuracy on data that it was not fitted on."""
+
+import argparse
+import json
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from trainer import reading
+from trainer.evaluation import evaluate
+from trainer.flags import add_model_flags, options_from_flags
+from trainer.parallel import workers
+from trainer.protocols import DEFAULT_PROTOCOL, DESCRIPTIONS, Protocol
+
+_FIGURES = {
+    "accuracy": ("Accuracy", "{:.1%}"),
+    "macro_f1": ("Macro-F1", "{:.1%}"),
+    "float_accuracy": ("Accuracy in floating point", "{:.1%}"),
+    "smoothed_accuracy": ("Accuracy after smoothing", "{:.1%}"),
+    "smoothing_delay_s": ("Delay that smoothing adds", "{:.2f} s"),
+    "calibration_error": ("Calibration error", "{:.1%}"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("data", nargs="*", metavar="DATA", help="recordings (default: the built-in example)")
+    parser.add_argument(
+        "--protocol", default=DEFAULT_PROTOCOL, help="subjects:5 (the default), loso, kfold[:N], personal or holdout"
+    )
+    parser.add_argument("--json", action="store_true", help="print the figures as JSON")
+    add_model_flags(parser)
+    reading.add_flags(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    options = options_from_flags(args)
+    Protocol.parse(args.protocol)  # before the data is read, which can take a while
+    dataset = reading.read_from_flags(args.data, args)
+    with workers(args.jobs, args.scheduler):
+        figures = evaluate(dataset, options, args.protocol)
+    if args.json:
+        print(json.dumps(figures))
+    else:
+        _show(figures)
+
+
+def _show(figures: dict[str, Any]) -> None:
+    how = DESCRIPTIONS[Protocol.parse(figures["protocol"]).name]
+    print(f"{figures['method']}, {figures['windows']:,} windows, scored {how} ({figures['protocol']}).\n")
+    for key, (title, form) in _FIGURES.items():
+        if figures[key] is not None:
+            print(f"{title:<28}{form.format(figures[key]):>7}")
+    numbered = [f"{at} {label}" for at, label in enumerate(figures["labels"], 1)]
+    by_class = [
+        [name, *(f"{found[key]:.1%}" for key in ("precision", "recall", "f1")), found["windows"]]
+        for name, found in zip(numbered, figures["per_class"].values(), strict=True)
+    ]
+    _table(["Class", "Precision", "Recall", "F1", "Windows"], by_class)
+    confusion = [[name, *row] for name, row in zip(numbered, figures["confusion"], strict=True)]
+    _table(["True class, taken for", *map(str, range(1, len(numbered) + 1))], confusion)
+    by_subject = [
+        [name, f"{found['accuracy']:.1%}", found["windows"]] for name, found in figures["per_subject"].items()
+    ]
+    _table(["Subject", "Accuracy", "Windows"], by_subject)
+
+
+def _table(titles: list[str], rows: list[list[Any]]) -> None:
+    table = Table(box=None, pad_edge=False)
+    for at, title in enumerate(titles):
+        table.add_column(title, justify="right" if at else "left", no_wrap=True)
+    for row in rows:
+        table.add_row(*(Text(str(cell)) for cell in row))
+    print()
+    Console(width=1000).print(table)  # a wide matrix runs on rather than lose digits

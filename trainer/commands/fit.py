@@ -1,0 +1,63 @@
+"""Learn a model from labelled recordings, and write its folder."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from codegen.folder import check_destination
+from codegen.layout import footprint
+from trainer import reading
+from trainer.examples import prepare
+from trainer.flags import add_model_flags, options_from_flags
+from trainer.model import FOLDER_KIND, Model
+from trainer.parallel import workers
+from trainer.training import train
+
+DEFAULT_FOLDER = Path("model")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("data", nargs="*", metavar="DATA", help="recordings (default: the built-in example)")
+    parser.add_argument("--out", type=Path, default=DEFAULT_FOLDER, metavar="DIR", help="default: %(default)s")
+    add_model_flags(parser)
+    reading.add_flags(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    options = options_from_flags(args)
+    check_destination(args.out, FOLDER_KIND)
+    examples = prepare(reading.read_from_flags(args.data, args), options)
+    with workers(args.jobs, args.scheduler):
+        model = train(examples, options.method_name).model
+    model.save(args.out)
+    print(f"Wrote {args.out}: {model.method}, {len(model.labels)} classes, from {len(examples.batch):,} windows.")
+    print(_accuracy(model), _size(model), _next_step(args.out), sep="\n")
+
+
+def _accuracy(model: Model) -> str:
+    if not model.estimate:
+        return "There are too few windows to estimate the accuracy. Record for longer."
+    accuracy, wearers = model.estimate["accuracy"], [s["accuracy"] for s in model.estimate["per_subject"].values()]
+    if model.estimate["protocol"].startswith("personal"):
+        return (
+            f"Expected accuracy: {accuracy:.1%}, for this wearer only. The data has one subject, so it cannot "
+            "show the accuracy on a new wearer, which is usually lower."
+        )
+    return (
+        f"Expected accuracy on a new wearer: {accuracy:.1%} "
+        f"(from {min(wearers):.0%} to {max(wearers):.0%} over {len(wearers)} people, each held out of training)."
+    )
+
+
+def _size(model: Model) -> str:
+    size = footprint(model.chain())
+    return (
+        f"Size: {size.table_bytes:,} bytes of tables in flash and {size.state_bytes + size.buffer_bytes:,} bytes of "
+        "arrays in RAM. python -m host verify measures it with the code."
+    )
+
+
+def _next_step(out: Path) -> str:
+    if out == DEFAULT_FOLDER and Path("platformio.ini").is_file():
+        return "Next: pio run -t upload"
+    return f"Next: python -m codegen project {shlex.quote(out.as_posix())} board, then pio run -d board -t upload"

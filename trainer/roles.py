@@ -1,0 +1,89 @@
+"""The three kinds of stage that see a stream, not one window at a time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from codegen.chain import Array, Chain
+from trainer.stage import Batch, Kind, Port, Stage, Values
+
+
+class Filter(Stage):
+    """Runs once a sample, from a zeroed state, and learns nothing.
+
+    Its transforms take and give `[streams, samples, channels]`. Streams are padded at the end to one length, so
+    a recursive filter can step through many at once.
+    """
+
+    takes = (Kind.SAMPLES,)
+
+    def gives(self) -> Port:
+        return self.given
+
+
+class Segmenter(Stage):
+    """Decides where windows end, and learns nothing. Its `emit` calls `Chain.begin_window`."""
+
+    takes = (Kind.SAMPLES,)
+
+    @property
+    def window_samples(self) -> int:
+        """The most samples that a window draws on."""
+        raise NotImplementedError
+
+    @property
+    def hop_samples(self) -> int:
+        """The usual distance between windows."""
+        raise NotImplementedError
+
+    def spans(self, samples: Values) -> NDArray[np.intp]:
+        """The start and stop of each window that the device cuts from `[samples, channels]`, in order."""
+        raise NotImplementedError
+
+    def training_spans(self, samples: Values, runs: Sequence[tuple[int, int, int]]) -> NDArray[np.intp]:
+        """Windows that lie inside one of the labelled `runs`."""
+        spans = self.spans(samples)
+        inside = [spans[(spans[:, 0] >= start) & (spans[:, 1] <= stop)] for start, stop, _ in runs]
+        return np.concatenate([spans[:0], *inside])
+
+    def cut(self, samples: Values, spans: NDArray[np.intp]) -> Values:
+        """The integer reference: `[windows, channels, points]`."""
+        raise NotImplementedError
+
+    def cut_float(self, samples: Values, spans: NDArray[np.intp]) -> Values:
+        raise NotImplementedError
+
+    def emit_tapped(self, chain: Chain, source: Array) -> Array:
+        chain.constants.update(WINDOW_SAMPLES=self.window_samples, HOP_SAMPLES=self.hop_samples)
+        return super().emit_tapped(chain, source)
+
+
+class Smoother(Stage):
+    """Turns scores into decisions. Its transforms take the windows of one stream, in order."""
+
+    takes = (Kind.SCORES,)
+
+    @property
+    def lag_windows(self) -> int:
+        """How many windows before the latest one the smoothed label describes."""
+        return 0
+
+    def aligned(self, decisions: Values) -> Values:
+        """Decisions with each smoothed label and confidence moved to the window that it describes.
+
+        The last windows of a stream have none yet, and take their raw labels.
+        """
+        lag = min(self.lag_windows, len(decisions))
+        moved = decisions.copy()
+        if lag:
+            moved[:-lag, ::2] = decisions[lag:, ::2]
+            moved[-lag:, 0] = decisions[-lag:, 1]
+        return moved
+
+    def gives(self) -> Port:
+        return self.given.to(Kind.DECISION, 3)
+
+    def fit(self, batch: Batch) -> None:
+        """Learn from scores that earlier stages gave to windows they were not fitted on. Classes may be absent."""
+        raise NotImplementedError

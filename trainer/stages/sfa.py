@@ -1,0 +1,75 @@
+"""Symbolic Fourier Approximation (Schäfer and Högqvist): a letter for each of a span's slowest Fourier terms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from codegen.chain import Array, Chain
+from trainer import fixed
+from trainer.stage import Batch, Port, Values
+from trainer.stages.symbols import SlidingWords
+
+_BITS = 14
+_COUNT_BITS = 3
+
+
+@dataclass(eq=False)
+class Sfa(SlidingWords):
+    """The letters are the real and imaginary parts of terms 1, 2, ..., led by term 0 unless it normalises.
+
+    Each letter of each channel has its own equi-depth breakpoints. The sliding transform sums points against a
+    wave fixed to the series, then turns the sum to the span's start. What leaves a sum is exactly what entered
+    it, so nothing drifts.
+    """
+
+    name = "sfa"
+
+    def gives(self) -> Port:
+        port = super().gives()
+        self.require(2 * self._terms < self.span_points, f"{self.word} letters need a span over {2 * self._terms}")
+        return port
+
+    @property
+    def _terms(self) -> int:
+        return (self.word + self.normalise) // 2
+
+    def fit(self, batch: Batch) -> None:
+        values = self.coefficients(self.sample_of(batch).astype(float))
+        self.float_breakpoints_ = np.moveaxis(np.quantile(values, self.quantiles(), axis=(0, 2)), 0, -1)
+        self.breakpoints_ = fixed.rounded(
+            self.float_breakpoints_ * 2 ** (_BITS if self.normalise else _COUNT_BITS), np.int32
+        )
+        angles = 2 * np.pi * np.arange(self.span_points) / self.span_points
+        self.waves_ = fixed.rounded(np.column_stack([np.cos(angles), -np.sin(angles)]) * 2**_BITS, np.int16)
+
+    def coefficients(self, x: Values) -> Values:
+        """`[windows, channels, spans, word]`: Fourier terms divided by the span, and by its deviation if normalised."""
+        turns = np.outer(np.arange(self.span_points), np.arange(1, self._terms + 1)) / self.span_points
+        basis = np.exp(-2j * np.pi * turns).view(float) / self.span_points
+        terms = sliding_window_view(x, self.span_points, -1) @ basis
+        if self.normalise:
+            return terms[..., : self.word] / self.deviations(x)[..., None]
+        return np.concatenate([self.sliding_sums(x)[..., None] / self.span_points, terms[..., : self.word - 1]], -1)
+
+    def transform(self, x: Values) -> Values:
+        wide, spans = x.astype(np.int64), self.gives().shape[1]
+        values = [] if self.normalise else [self.sliding_sums(wide) << _BITS]
+        centred = wide - wide[..., :1]  # the rounded wave does not sum to 0, so an offset would leak into the terms
+        for term in range(1, self._terms + 1):
+            real, imaginary = self.waves_[term * np.arange(x.shape[-1]) % self.span_points].T
+            a, b = self.sliding_sums(centred * real), self.sliding_sums(centred * imaginary)
+            real, imaginary = real[:spans], imaginary[:spans]
+            values += [a * real + b * imaginary >> _BITS, b * real - a * imaginary >> _BITS]
+        scales = self.spreads(x)[..., None, None] if self.normalise else self.span_points << _BITS - _COUNT_BITS
+        thresholds = self.breakpoints_[:, None].astype(np.int64) * scales
+        return self.spell(np.moveaxis(np.array(values[: self.word]), 0, -1), thresholds)
+
+    def transform_float(self, x: Values) -> Values:
+        return self.spell(self.coefficients(x), self.float_breakpoints_[:, None])
+
+    def emit(self, chain: Chain, source: Array) -> Array:
+        waves, breakpoints = chain.table("waves", self.waves_), chain.table("breakpoints", self.breakpoints_)
+        sizes, output = (*self.given.shape, self.span_points, self.word, self.alphabet), self.output(chain)
+        chain.call("har_sfa", source, *sizes, self.normalise, waves, breakpoints, output)
+        return output

@@ -1,0 +1,63 @@
+"""From a data set to a model, with an estimate of its accuracy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trainer import profile
+from trainer.examples import Examples, prepare
+from trainer.folds import Fitted, fit_scorer, fit_smoother, fit_whole, held_out_scores, overlap_windows
+from trainer.golden import golden_vectors
+from trainer.metrics import summarise
+from trainer.model import Model
+from trainer.options import Options
+from trainer.parallel import run_jobs
+from trainer.pipeline import Pipeline
+from trainer.protocols import DEFAULT_PROTOCOL, Fold, Protocol
+from trainer.recordings import Dataset
+from trainer.stage import Batch, Values
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """A model, with the evidence for its estimate."""
+
+    model: Model
+    examples: Examples
+    tested: NDArray[np.intp]
+    """The examples that some fold held out, in order."""
+    guess: NDArray[np.intp]
+    """The class that each of those was taken for."""
+
+
+def fit(dataset: Dataset, options: Options | None = None, *, estimate: bool = True) -> Model:
+    """Learn a model from all of the data. Without `estimate`, it takes two fits in place of six."""
+    options = options or Options()
+    return train(prepare(dataset, options), options.method_name, estimate=estimate).model
+
+
+def train(examples: Examples, method: str, *, estimate: bool = True) -> Training:
+    """The folds that estimate the accuracy also give the smoother its held-out scores."""
+    batch, template = examples.batch, examples.pipeline
+    protocol = Protocol.parse(DEFAULT_PROTOCOL).possible(batch.subjects)
+    folds = protocol.split(batch.y, batch.subjects, overlap_windows(template)) if estimate else []
+    tested, guess, figures = np.empty(0, np.intp), np.empty(0, np.intp), {}
+    if folds:
+        fitted, *scores = run_jobs(_fit_part, [(template, batch, fold) for fold in (None, *folds)], "Fitting")
+        assert isinstance(fitted, Fitted)
+        tested, order = np.unique(np.concatenate([fold.test for fold in folds]), return_index=True)
+        held_out = Batch(np.concatenate(scores)[order], batch.y[tested], batch.subjects[tested])
+        fit_smoother(fitted, held_out)
+        guess = held_out.x.argmax(1)
+        figures = summarise(held_out.y, guess, held_out.subjects, examples.labels, examples.subjects)
+        figures["protocol"] = str(protocol)
+    else:
+        (fitted,) = run_jobs(fit_whole, [(template, batch)], "Fitting")
+    golden = golden_vectors(fitted.pipeline, examples)
+    model = Model(method, examples.labels, fitted.pipeline, golden, profile.describe(examples), figures)
+    return Training(model, examples, tested, guess)
+
+
+def _fit_part(template: Pipeline, batch: Batch, fold: Fold | None) -> Fitted | Values:
+    return fit_scorer(template, batch) if fold is None else held_out_scores(template, batch, fold)
