@@ -1,0 +1,68 @@
+/* Samples from the host, through the same har_push as the sensor's, with each stage's output or its cost sent back. */
+#include "har_app_state.h"
+
+#define SAMPLE_BYTES (HAR_AXES * 2)
+
+static void send_tap(uint8_t tap, const void *values, size_t bytes) {
+    const uint8_t *next = (const uint8_t *)values;
+    while (bytes > 0) {
+        const uint8_t part = (uint8_t)(bytes < HAR_LINK_MAX_PAYLOAD ? bytes : HAR_LINK_MAX_PAYLOAD);
+        har_link_send(&har_app.link, HAR_SENT_TAP, tap, next, part);
+        next += part;
+        bytes -= part;
+    }
+}
+
+static bool push(void) {
+    return har_push(&har_app_recogniser, har_app.sample, &har_app.result);
+}
+
+/* The first window is never timed: it takes a whole window's samples, where every later one takes a hop's. */
+static HAR_OWN_FRAME bool push_measured(uint8_t wanted, bool last) {
+    har_cost_message *total = &har_app.cost;
+    har_cost cost;
+    const bool timed = har_app.warm && (wanted & HAR_INJECT_TICKS) != 0;
+    const uint8_t how = (uint8_t)((timed ? HAR_MEASURE_TIMED : 0) | (last ? HAR_MEASURE_LAST : 0));
+    const bool ready = har_board_measure(push, how, &cost);
+    total->ticks += cost.ticks;
+    if (cost.ticks > total->longest_push_ticks) {
+        total->longest_push_ticks = cost.ticks;
+    }
+    if (cost.stack_bytes > total->stack_bytes) {
+        total->stack_bytes = cost.stack_bytes;
+    }
+    if (ready) {
+        har_link_send(&har_app.link, HAR_SENT_COST, 0, total, sizeof *total);
+        total->ticks = 0;
+        total->longest_push_ticks = 0;
+        total->stack_bytes = 0;
+    }
+    return ready;
+}
+
+uint8_t har_app_inject(const har_request *request) {
+    if (har_app.mode != HAR_MODE_INJECT) {
+        return HAR_REFUSED_OUT_OF_TURN;
+    }
+    if (request->bytes < HAR_INJECT_HEADER_BYTES ||
+        (uint8_t)(request->bytes - HAR_INJECT_HEADER_BYTES) % SAMPLE_BYTES != 0) {
+        return HAR_REFUSED_MALFORMED;
+    }
+    const uint8_t *payload = request->payload;
+    const uint8_t wanted = payload[0];
+
+    /* A request for any other position is a repeat, or follows a lost one: it only learns where the board is. */
+    if (payload[1] == (uint8_t)har_app.position && payload[2] == (uint8_t)(har_app.position >> 8)) {
+        har_observe(&har_app_recogniser, wanted == HAR_INJECT_TAPS ? send_tap : NULL);
+        for (uint8_t at = HAR_INJECT_HEADER_BYTES; at < request->bytes; at = (uint8_t)(at + SAMPLE_BYTES)) {
+            har_app_copy(har_app.sample, payload + at, SAMPLE_BYTES);
+            har_app.position++;
+            if (wanted > HAR_INJECT_TAPS ? push_measured(wanted, at + SAMPLE_BYTES == request->bytes) : push()) {
+                har_app.warm = true;
+                har_app_send_result();
+            }
+        }
+    }
+    har_app_reply(request, &har_app.position, sizeof har_app.position);
+    return 0;
+}
