@@ -1,0 +1,51 @@
+"""Print what a model recognises in recordings, as a timeline in CSV."""
+
+import argparse
+import csv
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from trainer import reading
+from trainer.model import Model
+from trainer.plaintext import to_cell
+from trainer.timeline import activities, predict, totals
+
+_COLUMNS = ["subject", "recording", "time", "label", "raw_label", "confidence"]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("data", nargs="+", metavar="DATA", help="recordings, with or without labels")
+    parser.add_argument("--model", type=Path, default=Path("model"), metavar="DIR", help="default: %(default)s")
+    parser.add_argument("--totals", action="store_true", help="print the minutes of each activity instead")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="also draw the timeline, as .png, .svg or .pdf")
+    reading.add_flags(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.plot:
+        from trainer import timeline_plot  # matplotlib takes a while to import
+
+        timeline_plot.picture_format(args.plot)  # before the data is read
+    model = Model.load(args.model)
+    dataset = reading.read_from_flags(args.data, args)
+    timeline = predict(model, dataset)
+    if args.plot:
+        timeline_plot.plot(timeline, activities(timeline, model), args.plot)
+    if args.totals:
+        _print(totals(timeline, model))
+    else:
+        _print(timeline[[*_COLUMNS, "true_label"] if dataset.labels else _COLUMNS])
+
+
+def _print(table: pd.DataFrame) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(table.columns)
+    writer.writerows(zip(*(_cells(table[name]) for name in table), strict=True))
+
+
+def _cells(column: pd.Series) -> pd.Series:
+    if pd.api.types.is_float_dtype(column):
+        return column.map("{:.3f}".format)
+    return column.map({text: to_cell(text) for text in column.unique()})

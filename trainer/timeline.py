@@ -1,0 +1,96 @@
+"""What a model recognises in recordings, window by window."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from codegen.errors import UserError
+from trainer.model import Model
+from trainer.recordings import UNLABELLED, Dataset
+from trainer.stage import Values
+from trainer.streams import Stream
+
+log = logging.getLogger("harsym")
+
+UNKNOWN = "unknown"
+"""The name of the result that follows the last class."""
+
+
+def predict(model: Model, dataset: Dataset) -> pd.DataFrame:
+    """A row for each window that a board would cut, had it been reset at the start of each recording.
+
+    `time` is when the window ends, and `true_label` the label that covers all of it, if any does. Windows overlap,
+    so each stands for the part that is nearer to its middle than to another's: `seconds` long, from `since`.
+    """
+    streams = model.counts(dataset)
+    filtered = model.pipeline.filtered([stream.samples for stream in streams])
+    decided = [(stream, *model.pipeline.decide(x)) for stream, x in zip(streams, filtered, strict=True) if len(x)]
+    parts = [_rows(model, dataset, *found) for found in decided if len(found[1])]
+    _check_lengths(model, dataset, streams, len(parts))
+    return pd.DataFrame({column: np.concatenate([part[column] for part in parts]) for column in parts[0]})
+
+
+def _rows(model: Model, dataset: Dataset, stream: Stream, spans: Values, decisions: Values) -> dict[str, Values]:
+    smoothed, raw, confidence = model.pipeline.smoother.aligned(decisions).T
+    names, spellings = np.array([*model.labels, UNKNOWN], object), {label.casefold(): label for label in model.labels}
+    true_names = np.array([*(spellings.get(label.casefold(), label) for label in dataset.labels), ""], object)
+    changes = np.concatenate([[0], np.cumsum(np.diff(stream.labels) != 0)])
+    truth = np.where(changes[spans[:, 0]] == changes[spans[:, 1] - 1], stream.labels[spans[:, 0]], UNLABELLED)
+    middles = spans.mean(1)
+    borders = np.concatenate([[-np.inf], (middles[1:] + middles[:-1]) / 2, [np.inf]])
+    since, until = np.maximum(borders[:-1], spans[:, 0]), np.minimum(borders[1:], spans[:, 1])
+    return {
+        "subject": np.full(len(spans), stream.subject, object),
+        "recording": np.full(len(spans), stream.name, object),
+        "time": stream.recording.start_s + spans[:, 1] / model.rate_hz,
+        "label": names[smoothed],
+        "raw_label": names[raw],
+        "confidence": confidence / 255,
+        "true_label": true_names[truth],
+        "since": stream.recording.start_s + since / model.rate_hz,
+        "seconds": (until - since) / model.rate_hz,
+    }
+
+
+def _check_lengths(model: Model, dataset: Dataset, streams: list[Stream], answered: int) -> None:
+    window_s = model.window_samples / model.rate_hz
+    longest_s = max((len(stream.samples) for stream in streams), default=0) / model.rate_hz
+    if not answered and longest_s < window_s:
+        raise UserError(
+            f"The longest unbroken stretch of {dataset.source} lasts {longest_s:.2f} s, but the model needs "
+            f"{window_s:.2f} s for one result, so record for longer."
+        )
+    if not answered:
+        raise UserError(f"Nothing in {dataset.source} starts one of the model's windows, so record more movement.")
+    if answered < len(streams):
+        left_out = len(streams) - answered
+        log.warning("%d of %d recordings give no window of %.2f s, so are left out.", left_out, len(streams), window_s)
+
+
+def activities(timeline: pd.DataFrame, model: Model) -> list[str]:
+    """The model's classes, then any other names that the timeline holds."""
+    named = {*timeline["label"].unique(), *timeline["true_label"].unique()}
+    return [*model.labels, *sorted(named - {*model.labels, ""})]
+
+
+def totals(timeline: pd.DataFrame, model: Model) -> pd.DataFrame:
+    """The `minutes` recognised as each `label`, and their `share` of the whole."""
+    labels = list(dict.fromkeys([*model.labels, *timeline["label"].unique()]))
+    minutes = timeline.groupby("label")["seconds"].sum().reindex(labels, fill_value=0.0).to_numpy() / 60
+    return pd.DataFrame({"label": labels, "minutes": minutes, "share": minutes / minutes.sum()})
+
+
+@dataclass(frozen=True)
+class Stretch:
+    value: int
+    start: float
+    length: float
+
+
+def stretches(values: Values, lengths: Values) -> list[Stretch]:
+    """The runs of equal `values`, laid end to end from 0."""
+    firsts = np.flatnonzero(np.diff(values, prepend=values[:1] - 1))
+    edges = np.concatenate([[0], np.cumsum(lengths)])[[*firsts, len(values)]]
+    return list(map(Stretch, values[firsts].tolist(), edges[:-1].tolist(), np.diff(edges).tolist()))
