@@ -81,6 +81,16 @@ class Batch:
         return Batch(self.x[rows], self.y[rows], self.subjects[rows])
 
 
+@dataclass(frozen=True, eq=False)
+class Landmarks:
+    """Windows and prototypes, a row each, in the space where a classifier measures their distance."""
+
+    windows: Values
+    prototypes: Values
+    classes: Values
+    """Of the prototypes."""
+
+
 class Stage:
     """A step of a pipeline. Subclasses are dataclasses, whose fields are the options.
 
@@ -153,6 +163,14 @@ class Stage:
     def walk(self) -> Iterator["Stage"]:
         """This stage, and the stages that it runs."""
         yield self
+
+    def word_counts(self, x: Values) -> dict[str, Values]:
+        """For the report: `[windows, bins]` under a short title, for each histogram that never reaches a port."""
+        return {}
+
+    def landmarks(self, x: Values) -> Landmarks | None:
+        """For the report: where the windows lie among the stage's prototypes, if it has any."""
+        return None
 
 
 def in_chunks(function: Callable[[Values], Values], x: Values) -> Values:

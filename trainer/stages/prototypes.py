@@ -7,7 +7,7 @@ import numpy as np
 from codegen.chain import Array, Chain
 from trainer import fixed
 from trainer.condensing import condense
-from trainer.stage import Batch, Kind, Port, Stage, Values
+from trainer.stage import Batch, Kind, Landmarks, Port, Stage, Values
 
 MAX_K = 15
 UNIT = 1 << 14
@@ -87,6 +87,10 @@ class Prototypes(Stage):
                 distances[np.arange(len(found)), found] = np.inf
         votes = (voters[:, :, None] == voters[:, None, :]).sum(2)
         return nearest, voters[np.arange(len(points)), votes.argmax(1)]
+
+    def landmarks(self, x: Values) -> Landmarks:
+        classes = np.repeat(np.arange(len(self.counts_)), self.counts_)
+        return Landmarks(self._float_points(x.astype(float)), self.prototypes_, classes)
 
     def emit(self, chain: Chain, source: Array) -> Array:
         features, output = self.given.count, self.output(chain)
