@@ -94,15 +94,21 @@ def read_description(folder: Path) -> dict[str, Any]:
 _RENAMED = re.compile(r'(?P<include>#include ")har(?=[._])|"(?:[^"\\\n]|\\.)*"|\b(?P<name>har|HAR)(?=_)')
 
 
-def read_sources(folder: Path, prefix: str = "har") -> dict[str, str]:
-    """The C in a model folder by file name, with `prefix` in place of `har` in every name."""
-    if not re.fullmatch("[a-z][a-z0-9]*(_[a-z0-9]+)*", prefix):
-        raise UserError(f"{prefix!r} cannot start a C name. Use small letters, digits and _, such as har_wrist.")
+def with_prefix(text: str, prefix: str) -> str:
+    """C with `prefix` in place of `har` in its names and in those of the files it includes."""
 
     def rename(match: re.Match[str]) -> str:
         if match["include"]:
             return match["include"] + prefix
         return {"har": prefix, "HAR": prefix.upper()}.get(match["name"], match[0])
+
+    return _RENAMED.sub(rename, text)
+
+
+def read_sources(folder: Path, prefix: str = "har") -> dict[str, str]:
+    """The C in a model folder by file name, with `prefix` in place of `har` in every name."""
+    if not re.fullmatch("[a-z][a-z0-9]*(_[a-z0-9]+)*", prefix):
+        raise UserError(f"{prefix!r} cannot start a C name. Use small letters, digits and _, such as har_wrist.")
 
     names = read_description(folder).get("sources")
     if not isinstance(names, list) or not all(isinstance(n, str) and PurePosixPath(n).name == n for n in names):
@@ -113,5 +119,5 @@ def read_sources(folder: Path, prefix: str = "har") -> dict[str, str]:
             text = (folder / "src" / name).read_text(encoding="utf-8")
         except (OSError, UnicodeDecodeError):
             raise damaged(folder, f"src/{name} is missing or unreadable") from None
-        sources[prefix + name.removeprefix("har")] = _RENAMED.sub(rename, text)
+        sources[prefix + name.removeprefix("har")] = with_prefix(text, prefix)
     return sources
