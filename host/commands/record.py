@@ -1,0 +1,180 @@
+"""Collect labelled recordings from a board, in a file that fit reads.
+
+It asks for each activity in turn, unless --label lists them. A file that it wrote before is added to. Any harsym
+firmware will do; before there is a model, upload with: pio run -e uno_recorder -t upload
+"""
+
+import argparse
+import contextlib
+import logging
+import math
+import signal
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+
+from codegen.errors import UserError
+from host.appending import check_appendable, header_of
+from host.board import Board
+from host.flags import add_board_flags, non_negative, positive, positive_count
+from host.messages import Sensor, SensorConfig, Status
+from host.playback import Playback
+from host.recording import HEADERS, Recorder
+from host.session import SIMULATORS_WITH_A_SENSOR, open_board
+from host.streaming import Sample, SensorFault, Stream
+from trainer import reading
+from trainer.plaintext import visible
+from trainer.recordings import MAX_LABEL_CHARACTERS
+
+_log = logging.getLogger("harsym")
+_AXES = {"acc": 3, "acc+gyro": 6}
+_RATES_HZ = (1, 200)
+_COUNTDOWN_S = 3.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", type=Path, default=Path("recordings.csv"), metavar="FILE", help="default: %(default)s")
+    add("--label", nargs="+", action="extend", metavar="ACTIVITY", help="the activities to record, in order")
+    add("--subject", default="1", metavar="NAME", help="who wears the board (default: %(default)s)")
+    add("--seconds", type=positive, default=30.0, help="the length of each take (default: %(default)g)")
+    add("--rounds", type=positive_count, default=1, metavar="N", help="go through the --label list N times")
+    add("--countdown", type=non_negative, metavar="SECONDS", help=f"before each take (default: {_COUNTDOWN_S:g})")
+    add("--rate", type=positive, default=SensorConfig.rate_hz, metavar="HZ", help="default: %(default)g")
+    add("--channels", choices=list(_AXES), help="default: those of --out, or else all that the sensor has")
+    add("--range", type=int, choices=(2, 4, 8, 16), default=SensorConfig.acc_range_g, help="in g (default: 8)")
+    add_board_flags(parser, SIMULATORS_WITH_A_SENSOR)
+    add("--replay", nargs="*", metavar="DATA", help="with --sim: what the sensor plays; alone, the built-in example")
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.replay is not None and args.sim is None:
+        raise UserError("--replay is for a simulated board. Add --sim uno, or leave --replay out.")
+    if not _RATES_HZ[0] <= args.rate <= _RATES_HZ[1]:
+        raise UserError(f"A board cannot record at {args.rate:g} Hz. Give a --rate from 1 to 200.")
+    if args.out.suffix.lower() in (".gz", ".xz", ".bz2", ".zip"):
+        raise UserError(f"{args.out} would be compressed, and a cut take would spoil it. Name a .csv file.")
+    for name in (args.subject, *(args.label or ())):
+        if problem := _name_problem(name):
+            raise UserError(problem)
+    axes = _axes(args)
+    playback = None
+    if args.replay is not None:
+        playback = Playback.of(reading.read(args.replay) if args.replay else reading.example())
+
+    recorder = Recorder(args.out, args.subject.strip(), args.rate)
+    guided = sys.stdin.isatty()
+    with open_board(args, playback=playback, speed=1 if guided else 0) as board, contextlib.closing(recorder):
+        config = _working_config(board, SensorConfig(args.rate, axes or 6, args.range), may_drop_gyro=axes is None)
+        countdown_s = args.countdown if args.countdown is not None else _COUNTDOWN_S * (guided or not args.sim)
+        try:
+            for label in _labels(args, guided):
+                if not _take(Stream(board, config), recorder, label, countdown_s, args.seconds):
+                    break
+        except (KeyboardInterrupt, EOFError):
+            pass
+        finally:
+            _log.info("%s", _summary(recorder))
+
+
+def _name_problem(name: str) -> str | None:
+    if name.strip() and len(name) <= MAX_LABEL_CHARACTERS and visible(name) == name:
+        return None
+    return f"{name!r} cannot be a name. Use 1 to {MAX_LABEL_CHARACTERS} characters, all of them printable."
+
+
+def _axes(args: argparse.Namespace) -> int | None:
+    """None leaves it to the sensor."""
+    wanted = _AXES.get(args.channels)
+    check_appendable(args.out, *HEADERS.values())
+    held = next((axes for axes, header in HEADERS.items() if header == header_of(args.out)), None)
+    if wanted and held and wanted != held:
+        raise UserError(f"{args.out} holds {held} axes, not {wanted}. Leave --channels out, or name a new file.")
+    return wanted or held
+
+
+def _working_config(board: Board, config: SensorConfig, may_drop_gyro: bool) -> SensorConfig:
+    """Wait for a first sample, so that a fault shows before the wearer starts."""
+    try:
+        next(event for event in Stream(board, config) if isinstance(event, Sample))
+    except SensorFault as fault:
+        if fault.status.sensor != Sensor.NO_GYRO:
+            raise
+        if not may_drop_gyro:
+            raise UserError("The sensor has no gyroscope. Record into a new file with --channels acc.") from None
+        _log.info("The sensor has no gyroscope, so only acceleration is recorded.")
+        return _working_config(board, replace(config, axes=3), may_drop_gyro=False)
+    board.resume()
+    return config
+
+
+def _labels(args: argparse.Namespace, guided: bool) -> Iterator[str]:
+    for label in (args.label or []) * args.rounds:
+        if guided:
+            _ask(f"Next: {label}, for {args.seconds:g} s. Press Enter when ready. ")
+        yield label.strip()
+    while not args.label and (label := _ask("Activity to record (or only Enter, to finish): ")):
+        if problem := _name_problem(label):
+            _log.warning("%s", problem)
+        else:
+            yield label
+
+
+def _ask(prompt: str) -> str:
+    print(prompt, end="", file=sys.stderr, flush=True)
+    return input().strip()
+
+
+def _take(stream: Stream, recorder: Recorder, label: str, countdown_s: float, seconds: float) -> bool:
+    """Returns False if Ctrl-C ended it."""
+    unwanted, wanted = round(countdown_s * stream.rate_hz), math.ceil(seconds * stream.rate_hz - 1e-9)
+    taken = gaps = clipped = 0
+    console = Console(stderr=True)
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeRemainingColumn()
+    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    with _stopping_on_ctrl_c(stream), bar:
+        task = bar.add_task(f"Get going: {label}", total=wanted)
+        for event in stream:
+            if isinstance(event, Status):
+                clipped = event.clipped
+            elif isinstance(event, Sample) and unwanted > 0:
+                unwanted -= 1
+            elif isinstance(event, Sample):
+                recorder.write(label, event)
+                gaps += event.after_gap and taken > 0
+                taken += 1
+                bar.update(task, completed=taken, description=f"Recording {label}")
+                if taken == wanted:
+                    break
+    recorder.end_take()
+    notes = [f"{gaps} gaps"] * bool(gaps) + [f"{clipped} samples clipped: raise --range"] * bool(clipped)
+    _log.info("Recorded %s.", ", ".join([f"{taken / stream.rate_hz:.1f} s of {label}", *notes]))
+    if taken == wanted:
+        stream.board.resume()
+    return taken == wanted
+
+
+@contextlib.contextmanager
+def _stopping_on_ctrl_c(stream: Stream) -> Iterator[None]:
+    """The first Ctrl-C lets the stream drain, where an exception could fall between a read and its write."""
+
+    def stop(*_: object) -> None:
+        stream.stop()
+        signal.signal(signal.SIGINT, earlier)
+
+    earlier = signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+
+
+def _summary(recorder: Recorder) -> str:
+    if not recorder.seconds:
+        return "Nothing was recorded."
+    takes = ", ".join(f"{label} {seconds:.0f} s" for label, seconds in recorder.seconds.items())
+    return f"Added to {recorder.path}: {takes}. Next: python -m trainer fit {recorder.path}"
