@@ -7,10 +7,9 @@ import numpy as np
 from trainer.stage import Values
 
 _MOST_POINTS_A_CLASS = 4000
-_STEPS = 1500
+_STEPS = 800
 _BATCH = 256
 _RATE = 0.03
-_SHARPNESS = 4.0
 
 
 def condense(points: Values, y: Values, per_class: int, *, refine: bool, on_sphere: bool) -> tuple[Values, Values]:
@@ -47,7 +46,7 @@ def _refined(prototypes: Values, classes: Values, points: Values, y: Values, rad
     for step in range(1, _STEPS + 1):
         rows = rng.integers(len(points), size=_BATCH)
         x = points[rows]
-        logits = (2 * x @ prototypes.T - (prototypes**2).sum(1)) * (_SHARPNESS / variance)
+        logits = (2 * x @ prototypes.T - (prototypes**2).sum(1)) / variance
         pull = _softmax(np.where(classes == y[rows, None], logits, -np.inf)) - _softmax(logits)
         gradient = pull.T @ x - pull.sum(0)[:, None] * prototypes
         mean += 0.1 * (gradient - mean)

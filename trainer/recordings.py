@@ -1,6 +1,7 @@
 """Recordings in memory: what every reader gives and every later step takes."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +27,7 @@ class Recording:
     def runs(self) -> list[tuple[int, int, int]]:
         """The start, stop and label of each labelled stretch."""
         edges = [0, *(np.flatnonzero(np.diff(self.labels)) + 1).tolist(), len(self.labels)]
-        spans = zip(edges, edges[1:], strict=False)
+        spans = pairwise(edges)
         return [(a, b, int(self.labels[a])) for a, b in spans if a < b and self.labels[a] != UNLABELLED]
 
 

@@ -15,6 +15,12 @@ static inline uint32_t har_scale(uint32_t value, uint16_t factor)
     return (uint32_t)(uint16_t)(value >> 16) * factor + (((uint32_t)(uint16_t)value * factor) >> 16);
 }
 
+/* The same with signs. */
+static inline int32_t har_scale_signed(int32_t value, int16_t factor)
+{
+    return (int32_t)(int16_t)(value >> 16) * factor + (((int32_t)(uint16_t)value * factor) >> 16);
+}
+
 /* The square root, rounded down, a bit at a time. */
 static inline uint16_t har_sqrt(uint32_t value)
 {

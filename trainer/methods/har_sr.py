@@ -8,7 +8,14 @@ from trainer.stages.complexity import Complexity
 from trainer.stages.concatenate import Concatenate
 from trainer.stages.prototypes import Prototypes
 from trainer.stages.sax import Sax
+from trainer.stages.sfa import Sfa
 from trainer.stages.window import Window
+
+_UNO_POINTS = 216
+"""A point takes 2 bytes of RAM in the window and 2 as a word, and about 4,000 cycles."""
+_UNO_TABLE_BYTES = 12_500
+"""For references and prototypes: what the kernels, the serial link and the IMU driver leave of 32 kB."""
+_LEAST_VOCABULARY = 32
 
 
 @preset("har-sr-paper")
@@ -26,11 +33,19 @@ def har_sr_paper(task: Task) -> Pipeline:
 
 @preset("har-sr")
 def har_sr(task: Task) -> Pipeline:
+    """The form that fits an Uno. Its words are SFA's, left unnormalised so that they keep posture and intensity."""
+    average = 1
+    while average < 16 and len(task.channels) * task.window_samples > _UNO_POINTS * average:
+        average *= 2
+    points = 2 * (task.window_samples // (2 * average))
+    prototype_bytes = 2 * (3 + 2 * task.classes) * task.classes
+    per_class = min(4, max(1, _UNO_TABLE_BYTES // 3 // prototype_bytes))
+    spare_bytes = _UNO_TABLE_BYTES - task.label_bytes - per_class * prototype_bytes
     return Pipeline(
-        Window(task.window_samples, average=2),
+        Window(points * average, average=average),
         Concatenate(),
-        Sax(word=4, alphabet=5, span=task.window_samples // 8),
+        Sfa(word=6, alphabet=5, span=max(points * 3 // 8, 7), normalise=False),
         BagOfWords(),
-        Complexity(vocabulary=512),
-        Prototypes(k=1, metric="cosine", per_class=16, refine=True),
+        Complexity(vocabulary=max(spare_bytes // (2 + task.classes), _LEAST_VOCABULARY)),
+        Prototypes(k=1, metric="cosine", per_class=per_class, refine=True),
     )

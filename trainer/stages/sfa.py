@@ -11,7 +11,6 @@ from trainer.stage import Batch, Port, Values
 from trainer.stages.symbols import SlidingWords
 
 _BITS = 14
-_COUNT_BITS = 3
 
 
 @dataclass(eq=False)
@@ -34,12 +33,16 @@ class Sfa(SlidingWords):
     def _terms(self) -> int:
         return (self.word + self.normalise) // 2
 
+    @property
+    def _wave_bits(self) -> int:
+        """As fine a wave as lets a span of 17-bit products sum within 32 bits."""
+        return min(15 - (self.span_points - 1).bit_length(), _BITS - 1)
+
     def fit(self, batch: Batch) -> None:
         values = self.coefficients(self.sample_of(batch).astype(float))
         self.float_breakpoints_ = np.moveaxis(np.quantile(values, self.quantiles(), axis=(0, 2)), 0, -1)
-        self.breakpoints_ = fixed.rounded(
-            self.float_breakpoints_ * 2 ** (_BITS if self.normalise else _COUNT_BITS), np.int32
-        )
+        unit = 2**_BITS if self.normalise else self.span_points << self._wave_bits - 2
+        self.breakpoints_ = fixed.rounded(self.float_breakpoints_ * unit, np.int32)
         angles = 2 * np.pi * np.arange(self.span_points) / self.span_points
         self.waves_ = fixed.rounded(np.column_stack([np.cos(angles), -np.sin(angles)]) * 2**_BITS, np.int16)
 
@@ -53,16 +56,17 @@ class Sfa(SlidingWords):
         return np.concatenate([self.sliding_sums(x)[..., None] / self.span_points, terms[..., : self.word - 1]], -1)
 
     def transform(self, x: Values) -> Values:
-        wide, spans = x.astype(np.int64), self.gives().shape[1]
-        values = [] if self.normalise else [self.sliding_sums(wide) << _BITS]
+        wide, spans, bits = x.astype(np.int64), self.gives().shape[1], self._wave_bits
+        values = [] if self.normalise else [self.sliding_sums(wide) << bits - 2]
         centred = wide - wide[..., :1]  # the rounded wave does not sum to 0, so an offset would leak into the terms
         for term in range(1, self._terms + 1):
-            real, imaginary = self.waves_[term * np.arange(x.shape[-1]) % self.span_points].T
-            a, b = self.sliding_sums(centred * real), self.sliding_sums(centred * imaginary)
-            real, imaginary = real[:spans], imaginary[:spans]
-            values += [a * real + b * imaginary >> _BITS, b * real - a * imaginary >> _BITS]
-        scales = self.spreads(x)[..., None, None] if self.normalise else self.span_points << _BITS - _COUNT_BITS
-        thresholds = self.breakpoints_[:, None].astype(np.int64) * scales
+            wave = self.waves_[term * np.arange(x.shape[-1]) % self.span_points].T
+            a, b = (self.sliding_sums(centred * part) for part in (wave >> _BITS - 1 - bits) + 1 >> 1)
+            c, s = wave[:, :spans]
+            values += [(a * c >> 16) + (b * s >> 16), (b * c >> 16) - (a * s >> 16)]
+        thresholds = self.breakpoints_[:, None]
+        if self.normalise:
+            thresholds = (self.spreads(x) << bits)[..., None, None] * thresholds >> 16
         return self.spell(np.moveaxis(np.array(values[: self.word]), 0, -1), thresholds)
 
     def transform_float(self, x: Values) -> Values:
@@ -71,5 +75,5 @@ class Sfa(SlidingWords):
     def emit(self, chain: Chain, source: Array) -> Array:
         waves, breakpoints = chain.table("waves", self.waves_), chain.table("breakpoints", self.breakpoints_)
         sizes, output = (*self.given.shape, self.span_points, self.word, self.alphabet), self.output(chain)
-        chain.call("har_sfa", source, *sizes, self.normalise, waves, breakpoints, output)
+        chain.call("har_sfa", source, *sizes, self.normalise, waves, self._wave_bits, breakpoints, output)
         return output
