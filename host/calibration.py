@@ -36,13 +36,13 @@ class Faces:
 
     def __init__(self, rate_hz: float) -> None:
         self.readings: dict[str, NDArray[np.float64]] = {}
-        self._recent: deque[Sequence[float]] = deque(maxlen=round(STILL_S * rate_hz))
+        self._recent: deque[NDArray[np.float64]] = deque(maxlen=round(STILL_S * rate_hz))
 
     @property
     def lacking(self) -> list[str]:
         return [face for face in FACES if face not in self.readings]
 
-    def add(self, sample: Sequence[float]) -> str | None:
+    def add(self, sample: NDArray[np.float64]) -> str | None:
         """The face that this sample completes, if any."""
         self._recent.append(sample)
         if len(self._recent) != self._recent.maxlen:

@@ -1,14 +1,15 @@
 /* har_i2c.h on the TWI of an ATmega328P, polled: no interrupt and no buffer, where Wire takes 200 bytes of RAM. */
 #include "har_i2c.h"
+#include "har_imu_settings.h"
 
-#if defined(__AVR_ATmega328P__) && !defined(HAR_I2C_WIRE)
+#if defined(__AVR_ATmega328P__) && !HAR_I2C_WIRE
 #include <avr/io.h>
 #include <stdbool.h>
 #include <util/delay.h>
 #include <util/twi.h>
 
-#ifndef HAR_I2C_HZ
-#define HAR_I2C_HZ 400000UL
+#if F_CPU / HAR_I2C_HZ < 16 || F_CPU / HAR_I2C_HZ > 526
+#error "HAR_I2C_HZ is out of the TWI's reach. Use 100000 or 400000."
 #endif
 
 #define HAR_SDA _BV(PC4)

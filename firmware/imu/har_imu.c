@@ -154,7 +154,7 @@ static void har_count_missed(har_imu *imu, uint32_t now_ms, uint8_t kept) {
 static void har_clear_queue(har_imu *imu, uint32_t now_ms) {
     HAR_DRIVER(imu).clear_queue(imu);
     har_count_missed(imu, now_ms, 0);
-    imu->phase = imu->rate_millihz; /* the chip's first sample is also the model's */
+    har_resample_begin(imu);
     imu->patience = HAR_PATIENCE;
 #if HAR_IMU_TRIM_RATE
     har_trim_begin(imu, now_ms);

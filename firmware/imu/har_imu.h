@@ -94,7 +94,7 @@ typedef struct {
     uint32_t fresh_ms; /* when the chip last had samples */
     uint32_t chip_rate_millihz;
     uint32_t phase;
-    int16_t previous[HAR_IMU_MAX_AXES];
+    int16_t previous[HAR_IMU_MAX_AXES][HAR_IMU_CUBIC ? 3 : 1]; /* oldest first */
 #if HAR_IMU_TRIM_RATE
     uint32_t trim_since_ms;
     uint32_t trim_samples;

@@ -24,6 +24,10 @@ static int32_t har_times_q14(int32_t value, uint16_t factor) {
     return value < 0 ? -product : product;
 }
 
+static int16_t har_saturate(int32_t value) {
+    return (int16_t)(value > INT16_MAX ? INT16_MAX : value < INT16_MIN ? INT16_MIN : value);
+}
+
 /* One of the model's axes: remapped, scaled, less its offset, and saturated. */
 static int16_t har_model_axis(const har_imu *imu, const int16_t raw[HAR_IMU_MAX_AXES], uint8_t axis) {
     const bool gyro = axis >= 3;
@@ -37,11 +41,57 @@ static int16_t har_model_axis(const har_imu *imu, const int16_t raw[HAR_IMU_MAX_
     if ((source < 0) != (gyro && HAR_IMU_HANDEDNESS < 0)) {
         value = -value;
     }
-    value -= imu->offsets[axis];
-    return (int16_t)(value > INT16_MAX ? INT16_MAX : value < INT16_MIN ? INT16_MIN : value);
+    return har_saturate(value - imu->offsets[axis]);
 }
 
-/* Takes one sample of the chip's, and returns whether one of the model's fell since the last, on the line between them.
+#if HAR_IMU_CUBIC
+/* The value at `age` (Q0.14) before previous[2], on the cubic through `previous` and `newest`: the chord, less a term
+ * in the two second differences. That is at most 2^26 * 2^33, so 64 bits hold it. */
+static int16_t har_interpolate(const int16_t previous[3], int16_t newest, uint16_t age) {
+    const int64_t one = 0x4000;
+    const int64_t early_bend = (int64_t)previous[0] - previous[1] - previous[1] + previous[2];
+    const int64_t late_bend = (int64_t)previous[1] - previous[2] - previous[2] + newest;
+    const int64_t sag = age * (one - age) * ((one + age) * early_bend + (2 * one - age) * late_bend) / (6 * one * one);
+    const int64_t value = previous[2] * (one - age) + previous[1] * (int64_t)age - sag;
+    return har_saturate((int32_t)((value + (value < 0 ? -one : one) / 2) / one));
+}
+
+/* The cubic needs a sample beyond the one that it makes, unless the chip has the model's own rate. */
+static bool har_looks_ahead(const har_imu *imu) {
+    return imu->chip_rate_millihz != imu->rate_millihz;
+}
+#endif
+
+/* The chip's next sample will be the model's next too. */
+static void har_resample_begin(har_imu *imu) {
+    imu->phase = imu->rate_millihz;
+#if HAR_IMU_CUBIC
+    imu->phase += har_looks_ahead(imu) ? imu->rate_millihz : 0;
+    imu->flags |= HAR_FLAG_NO_PAST;
+#endif
+}
+
+static int16_t har_resample_axis(har_imu *imu, uint8_t axis, int16_t newest, uint16_t age) {
+    int16_t *previous = imu->previous[axis];
+#if HAR_IMU_CUBIC
+    if (imu->flags & HAR_FLAG_NO_PAST) {
+        previous[1] = previous[2] = newest;
+    }
+    int16_t value = newest;
+    if (har_looks_ahead(imu)) {
+        value = har_interpolate(previous, newest, age);
+    }
+    previous[0] = previous[1];
+    previous[1] = previous[2];
+    previous[2] = newest;
+#else
+    const int16_t value = (int16_t)(newest + har_times_q14((int32_t)previous[0] - newest, age));
+    previous[0] = newest;
+#endif
+    return value;
+}
+
+/* Takes one sample of the chip's, and returns whether that made one of the model's.
  * phase is the time from the chip's previous sample to the model's next, in units of 1 / (both rates' product):
  * the chip's period is rate_millihz and the model's is chip_rate_millihz, so no rounding error builds up. */
 static bool har_resample(har_imu *imu, const int16_t raw[HAR_IMU_MAX_AXES], int16_t *sample) {
@@ -53,12 +103,14 @@ static bool har_resample(har_imu *imu, const int16_t raw[HAR_IMU_MAX_AXES], int1
     }
     imu->phase -= imu->rate_millihz;
     for (uint8_t axis = 0; axis < imu->config.axes; axis++) {
-        const int16_t value = har_model_axis(imu, raw, axis);
+        const int16_t value = har_resample_axis(imu, axis, har_model_axis(imu, raw, axis), age);
         if (due) {
-            sample[axis] = (int16_t)(value + har_times_q14((int32_t)imu->previous[axis] - value, age));
+            sample[axis] = value;
         }
-        imu->previous[axis] = value;
     }
+#if HAR_IMU_CUBIC
+    imu->flags &= (uint8_t)~HAR_FLAG_NO_PAST;
+#endif
     return due;
 }
 

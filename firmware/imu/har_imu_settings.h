@@ -1,4 +1,4 @@
-/* Build settings of the sensor layer. Override them with -D, alike for every source file. */
+/* Build settings of the sensor layer. Override them with -D, alike for every source file, or define them here. */
 #ifndef HAR_IMU_SETTINGS_H
 #define HAR_IMU_SETTINGS_H
 
@@ -20,14 +20,37 @@
 #ifndef HAR_IMU_LSM303AGR
 #define HAR_IMU_LSM303AGR HAR_IMU_ROOMY
 #endif
-#ifndef HAR_IMU_BMI270
-#define HAR_IMU_BMI270 0 /* needs har_imu_load_bmi270 */
+#ifndef HAR_IMU_BMI270 /* needs the library Arduino_BMI270_BMM150, or a har_imu_load_bmi270 of your own */
+#ifdef ARDUINO_ARDUINO_NANO33BLE
+#define HAR_IMU_BMI270 1
+#else
+#define HAR_IMU_BMI270 0
+#endif
+#endif
+
+/* Lower the bus's clock for long wires. */
+#ifndef HAR_I2C_HZ
+#define HAR_I2C_HZ 400000UL
+#endif
+
+/* Whether the bus is Arduino's Wire. An Uno has a smaller driver of its own. */
+#ifndef HAR_I2C_WIRE
+#if defined(ARDUINO) && !defined(__AVR_ATmega328P__)
+#define HAR_I2C_WIRE 1
+#else
+#define HAR_I2C_WIRE 0
+#endif
 #endif
 
 /* Time the chip against the board's clock, and resample from the rate it really has. An MPU-6050 keeps within
  * about 1% of its setting, and is never trimmed. */
 #ifndef HAR_IMU_TRIM_RATE
 #define HAR_IMU_TRIM_RATE (HAR_IMU_LSM6DS || HAR_IMU_LSM9DS1 || HAR_IMU_LSM303AGR || HAR_IMU_BMI270)
+#endif
+
+/* Resample on a cubic through four of the chip's samples, not a line through two: a quarter of the error. */
+#ifndef HAR_IMU_CUBIC
+#define HAR_IMU_CUBIC HAR_IMU_ROOMY
 #endif
 
 /* 0 reads the data registers and leaves the chip's queue off, as happens anyway if the queue stays empty. */

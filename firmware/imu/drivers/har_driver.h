@@ -15,6 +15,7 @@
 #define HAR_FLAG_FLOWED 0x10u      /* there has been a sample since har_imu_start */
 #define HAR_FLAG_QUEUE_WORKS 0x20u /* this chip's queue has given one */
 #define HAR_FLAG_GAP 0x40u         /* samples were lost since the last one given out */
+#define HAR_FLAG_NO_PAST 0x80u     /* har_imu.previous is yet to be filled */
 
 #define HAR_QUEUE_MOST 200 /* a longer queue is read in parts */
 #define HAR_QUEUE_OVERFLOWED 255

@@ -1,0 +1,18 @@
+"""A model as an Arduino library: the recogniser, the sensor drivers and an example sketch."""
+
+from pathlib import Path
+
+from codegen.export import firmware_files
+from codegen.folder import read_sources, write_folder
+from codegen.render import TEMPLATES
+
+_SENSOR_LAYER = ("imu/**/har_*.[ch]", "imu/har_*.cpp", "storage/har_*.[ch]", "storage/har_*.cpp")
+_RENDERED = ("library.properties", "README.md", "examples/Recognise/Recognise.ino")
+
+
+def export(model: Path, folder: Path, prefix: str = "har") -> None:
+    files = {f"src/{name}": text for name, text in read_sources(model, prefix).items()}
+    files |= {f"src/sensor/{name}": text for name, text in firmware_files(_SENSOR_LAYER, prefix).items()}
+    for name in _RENDERED:
+        files[name] = TEMPLATES.get_template(f"arduino/{Path(name).name}.j2").render(prefix=prefix)
+    write_folder(folder, "Arduino library", files)

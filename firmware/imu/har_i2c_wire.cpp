@@ -1,0 +1,144 @@
+// har_i2c.h on Arduino's Wire, and the BMI270's configuration file through Arduino's library.
+//
+// The SAMD and nRF5 cores wait without end on a line that is held low, so no transfer starts unless both are high.
+#include "har_i2c.h"
+#include "har_imu.h"
+
+#if HAR_I2C_WIRE
+#include <Arduino.h>
+#include <Wire.h>
+#ifdef USE_TINYUSB
+#include <Adafruit_TinyUSB.h> // Adafruit's core links Serial only if some file includes this
+#endif
+#if HAR_IMU_BMI270
+#include <Arduino_BMI270_BMM150.h>
+#endif
+
+// The bus of the board's own sensor, if it has one. Define all three to use another.
+#if defined(HAR_WIRE)
+#elif defined(ARDUINO_ARDUINO_NANO33BLE)
+#define HAR_WIRE Wire1
+#define HAR_WIRE_SDA PIN_WIRE_SDA1
+#define HAR_WIRE_SCL PIN_WIRE_SCL1
+#elif defined(ARDUINO_BBC_MICROBIT_V2)
+#define HAR_WIRE Wire1
+#define HAR_WIRE_SDA PIN_WIRE1_SDA
+#define HAR_WIRE_SCL PIN_WIRE1_SCL
+#elif defined(PIN_WIRE_SDA)
+#define HAR_WIRE Wire
+#define HAR_WIRE_SDA PIN_WIRE_SDA
+#define HAR_WIRE_SCL PIN_WIRE_SCL
+#else
+#define HAR_WIRE Wire
+#define HAR_WIRE_SDA SDA
+#define HAR_WIRE_SCL SCL
+#endif
+
+namespace {
+
+bool running;       // Wire has the pins
+bool lines_legible; // and their levels can be read meanwhile
+
+bool lines_high() {
+#if defined(ARDUINO_ARCH_MBED) && defined(ARDUINO_ARCH_RP2040)
+    const uint32_t levels = *reinterpret_cast<const volatile uint32_t *>(0xD0000004); // SIO GPIO_IN
+    return (levels >> HAR_WIRE_SDA & levels >> HAR_WIRE_SCL & 1) != 0;
+#elif defined(ARDUINO_ARCH_MBED)
+    // Here digitalRead would take the pins from Wire, whose transfers time out by themselves.
+    return running || (digitalRead(HAR_WIRE_SDA) == HIGH && digitalRead(HAR_WIRE_SCL) == HIGH);
+#else
+    return digitalRead(HAR_WIRE_SDA) == HIGH && digitalRead(HAR_WIRE_SCL) == HIGH;
+#endif
+}
+
+// A stop condition may still be on its way, so a low line gets 100 us to rise.
+bool bus_free() {
+    for (uint8_t tries = 0; running && tries < 20; tries++) {
+        if (!lines_legible || lines_high()) {
+            return true;
+        }
+        delayMicroseconds(5);
+    }
+    return false;
+}
+
+void pulse_low(uint8_t pin) {
+    digitalWrite(pin, LOW);
+    pinMode(pin, OUTPUT);
+    digitalWrite(pin, LOW);
+    delayMicroseconds(5);
+    pinMode(pin, INPUT_PULLUP);
+    delayMicroseconds(5);
+}
+
+uint8_t outcome(bool succeeded) {
+    return succeeded ? HAR_I2C_OK : bus_free() ? HAR_I2C_NO_ANSWER : HAR_I2C_STUCK;
+}
+
+} // namespace
+
+void har_i2c_begin(void) {
+    if (bus_free()) {
+        return;
+    }
+#ifndef ARDUINO_ARCH_MBED // where, in some versions, end and then begin free one object twice
+    if (running) {
+        HAR_WIRE.end();
+    }
+#endif
+    running = false;
+    pinMode(HAR_WIRE_SDA, INPUT_PULLUP);
+    pinMode(HAR_WIRE_SCL, INPUT_PULLUP);
+    delayMicroseconds(50);
+    // A chip cut off in mid-byte holds SDA until it has been clocked through it; a start and a stop then reset it.
+    for (uint8_t clocks = 0; clocks < 9 && digitalRead(HAR_WIRE_SDA) == LOW; clocks++) {
+        pulse_low(HAR_WIRE_SCL);
+    }
+    pulse_low(HAR_WIRE_SDA);
+    if (!lines_high()) {
+        return;
+    }
+    HAR_WIRE.begin();
+    HAR_WIRE.setClock(HAR_I2C_HZ);
+#if defined(ARDUINO_ARCH_ESP32)
+    HAR_WIRE.setTimeOut(10);
+#elif defined(ARDUINO_ARCH_AVR)
+    HAR_WIRE.setWireTimeout(5000, true);
+#endif
+    running = true;
+    lines_legible = lines_high();
+}
+
+uint8_t har_i2c_read(uint8_t address, uint8_t reg, uint8_t *data, uint8_t bytes) {
+    if (!bus_free()) {
+        return HAR_I2C_STUCK;
+    }
+    HAR_WIRE.beginTransmission(address);
+    HAR_WIRE.write(reg);
+    const bool whole = HAR_WIRE.endTransmission(false) == 0 && HAR_WIRE.requestFrom(address, bytes) == bytes;
+    for (uint8_t i = 0; i < bytes && HAR_WIRE.available() > 0; i++) {
+        data[i] = static_cast<uint8_t>(HAR_WIRE.read());
+    }
+    return outcome(whole);
+}
+
+uint8_t har_i2c_write(uint8_t address, uint8_t reg, uint8_t value) {
+    if (!bus_free()) {
+        return HAR_I2C_STUCK;
+    }
+    HAR_WIRE.beginTransmission(address);
+    HAR_WIRE.write(reg);
+    HAR_WIRE.write(value);
+    return outcome(HAR_WIRE.endTransmission() == 0);
+}
+
+#if HAR_IMU_BMI270
+bool har_imu_load_bmi270(void) {
+    static BoschSensorClass sensor(HAR_WIRE);
+    const bool loaded = sensor.begin() != 0;
+    HAR_WIRE.setClock(HAR_I2C_HZ); // the library has begun the bus anew
+    delay(1);                      // and left the chip saving power, when writes must be 450 us apart
+    return loaded;
+}
+#endif
+#endif
