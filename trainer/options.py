@@ -6,7 +6,7 @@ from codegen.errors import UserError
 from trainer.pipeline import Pipeline
 from trainer.stages.window import MAX_WINDOW_SAMPLES
 
-DEFAULT_METHOD = "har-sr"
+DEFAULT_METHOD = "words"
 TARGETS = ("uno", "cortex-m0", "cortex-m4")
 MIN_WINDOW_SAMPLES = 16
 MAX_RATE_HZ = 1000

@@ -1,0 +1,48 @@
+/* Arithmetic in no more bits than it needs, which is what makes an 8-bit processor fast. */
+#ifndef HAR_NARROW_H
+#define HAR_NARROW_H
+
+#include "har_kernel.h"
+
+/* At least 24 bits. */
+#if defined(__AVR__) && defined(__INT24_MAX__)
+__extension__ typedef __int24 har_i24;
+__extension__ typedef __uint24 har_u24;
+#else
+typedef int32_t har_i24;
+typedef uint32_t har_u24;
+#endif
+
+/* part / whole in `bits` binary places, rounded down, for part < whole. Long division that stays in 16 bits. */
+HAR_OUTLINE uint8_t har_fraction(uint_fast16_t part, uint_fast16_t whole, uint_fast8_t bits)
+{
+    uint_fast8_t quotient = 0;
+    do {
+        uint_fast16_t rest = (uint_fast16_t)(whole - part);
+        quotient = (uint_fast8_t)(quotient << 1);
+        if (part >= rest) {
+            part = (uint_fast16_t)(part - rest);
+            quotient++;
+        } else {
+            part = (uint_fast16_t)(part << 1);
+        }
+    } while (--bits);
+    return (uint8_t)quotient;
+}
+
+/* sum + value * factor. */
+HAR_INLINE har_i24 har_multiply_add(har_i24 sum, int16_t value, int8_t factor)
+{
+#if defined(__AVR_HAVE_MUL__) && defined(__INT24_MAX__)
+    /* Two 8-bit multiplications, where the compiler would call a 24-bit one. MULSU leaves the sign in the carry. */
+    __asm__("mulsu %2, %A1\n\tsbci %C0, 0\n\tadd %A0, r0\n\tadc %B0, r1\n\tbrcc 1f\n\tinc %C0\n"
+            "1:\tmuls %2, %B1\n\tadd %B0, r0\n\tadc %C0, r1\n\tclr __zero_reg__"
+            : "+&d"(sum)
+            : "a"(value), "a"(factor));
+    return sum;
+#else
+    return sum + (har_i24)value * factor;
+#endif
+}
+
+#endif

@@ -1,0 +1,19 @@
+"""The default method: chosen histograms of symbols, projected, into the nearest prototype."""
+
+from trainer.methods import preset
+from trainer.options import Task
+from trainer.pipeline import Pipeline
+from trainer.stages.nearest import Nearest
+from trainer.stages.window import Window
+from trainer.stages.words.sizing import limits_of, shape_for
+from trainer.stages.words.stage import Words
+
+
+@preset("words", takes_budget=True)
+def words(task: Task) -> Pipeline:
+    shape = shape_for(task)
+    return Pipeline(
+        Window(shape.frame.points * shape.average, shape.hop_points * shape.average, shape.average),
+        Words(shape.directions, limits_of(task), shape.per_class, shape.average, task.label_bytes),
+        Nearest(shape.per_class),
+    )

@@ -1,0 +1,46 @@
+"""What a fitted model will cost on a board, with no compiler at hand."""
+
+import math
+from dataclasses import dataclass
+
+from codegen.layout import footprint
+from trainer.model import Model
+from trainer.stages.hmm import Hmm
+from trainer.stages.nearest import Nearest
+from trainer.stages.window import Window
+from trainer.stages.words import cost
+from trainer.stages.words.stage import Words
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """Upper bounds on what `host verify` measures."""
+
+    flash_bytes: int
+    ram_bytes: int
+    cycles: int
+    """For one hop, in `unit`."""
+    longest_push: int
+    unit: str
+
+
+def predict_costs(model: Model, target: str = "uno") -> Prediction | None:
+    """None for a target or a pipeline that the prices were not measured on."""
+    terms = counted_terms(model)
+    if terms is None or target not in cost.prices():
+        return None
+    figures = {measure: math.ceil(cost.price(terms, target, measure)) for measure in cost.MEASURES}
+    return Prediction(**figures, unit=cost.unit(target))
+
+
+def counted_terms(model: Model) -> cost.Terms | None:
+    """The terms of the cost model, with the sizes of tables and arrays taken from the generated code."""
+    stages = model.pipeline.stages
+    if [type(stage) for stage in stages] != [Window, Words, Nearest, Hmm]:
+        return None
+    words = stages[1]
+    assert isinstance(words, Words)
+    terms, size = cost.all_terms(words.shape, words.tables), footprint(model.chain())
+    terms["table_bytes"] = size.table_bytes + sum(len(label.encode()) + 1 for label in model.labels)
+    terms["array_bytes"] = size.state_bytes + size.buffer_bytes
+    return terms

@@ -1,0 +1,55 @@
+"""Keeps account of what is left of a budget as tables are chosen."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from trainer.stage import Values
+from trainer.stages.words import cost
+from trainer.stages.words.cost import Shape, Terms
+from trainer.stages.words.plan import MOST_BIN_TOTAL, MOST_SYMBOL_BYTES
+from trainer.stages.words.tables import Table
+
+Limit = tuple[str, str, int]
+"""A target, a measure, and the most of it that the recogniser may take."""
+
+_KERNEL_LIMITS = {"bin_total": MOST_BIN_TOTAL, "symbol_bytes": MOST_SYMBOL_BYTES}
+_ROUNDING = 1e-6
+
+
+class Purse:
+    """Prices candidates against all of the limits at once."""
+
+    def __init__(self, shape: Shape, candidates: Sequence[Table], limits: Sequence[Limit]) -> None:
+        self._limits = limits
+        needs = [cost.shared_terms(shape, table) for table in candidates]
+        shared: dict[Hashable, Terms] = {need: terms for table in needs for need, terms in table.items()}
+        self._own = np.array([self._amounts(cost.own_terms(shape, table)) for table in candidates])
+        self._shared = np.array([self._amounts(terms) for terms in shared.values()])
+        self._unpaid = np.array([[need in table for need in shared] for table in needs])
+        self._bought = np.zeros(len(candidates), bool)
+        most = np.array([*(most for _, _, most in limits), *_KERNEL_LIMITS.values()])
+        self._room = most - self._amounts(cost.fixed_terms(shape)) - _ROUNDING
+        self._left = self._room.copy()
+
+    def _amounts(self, terms: Terms) -> Values:
+        priced = [cost.price(terms, target, measure) for target, measure, _ in self._limits]
+        return np.array([*priced, *(terms[term] for term in _KERNEL_LIMITS)])
+
+    def _extra(self) -> Values:
+        return self._own + self._unpaid @ self._shared
+
+    def prices(self) -> Values:
+        """Each candidate's share of the budget; infinite if it is bought or does not fit. One always fits at first."""
+        extra = self._extra()
+        shares = extra / np.maximum(self._room, 1)
+        fits = (extra <= self._left).all(1) & ~self._bought
+        if not (fits | self._bought).any():
+            fits[shares.sum(1).argmin()] = True
+        scarcity = ((self._room - self._left) / np.maximum(self._room, 1)).clip(0) + 1e-3
+        return np.where(fits, shares @ (scarcity / scarcity.max()) ** 2, np.inf)
+
+    def buy(self, candidate: int) -> None:
+        self._left -= self._extra()[candidate]
+        self._unpaid &= ~self._unpaid[candidate]
+        self._bought[candidate] = True

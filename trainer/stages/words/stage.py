@@ -1,0 +1,160 @@
+"""A window to a short vector, through histograms of its symbols."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from codegen.chain import OBSERVER, Array, Chain
+from trainer import fixed
+from trainer.recordings import SENSORS
+from trainer.stage import Batch, Kind, Port, Stage, Values, in_chunks
+from trainer.stages.words import histograms
+from trainer.stages.words.budget import Limit, Purse
+from trainer.stages.words.cost import Shape
+from trainer.stages.words.histograms import FloatHistograms, Histograms
+from trainer.stages.words.plan import in_order, make_plan
+from trainer.stages.words.projection import learn_directions
+from trainer.stages.words.selection import choose
+from trainer.stages.words.tables import SOFT_BINS, Frame, Table
+from trainer.stages.words.variations import varied
+
+FEWEST_POINTS, MOST_POINTS = 8, 128
+MOST_DIRECTIONS = 32
+COPIES = 12
+FEWEST_WINDOWS, MOST_WINDOWS = 1500, 24_000
+CHOOSING_WINDOWS = 5000
+
+_SUM_SHIFT = 8
+_RAISE = 128
+_REACH = 120
+"""Nearly all of the projection lies within this, so that a classifier can work in 8 bits."""
+
+
+@dataclass(eq=False)
+class Words(Stage):
+    """Chooses histograms of symbols and words, and projects their roots onto `directions` learned directions.
+
+    It takes as many as `limits` allow: each is a target, a measure of `cost.MEASURES` and the most of it that the
+    whole recogniser may take. The last three options tell it about the rest of that recogniser.
+    """
+
+    directions: int = 8
+    limits: tuple[Limit, ...] = (("uno", "flash_bytes", 10_000), ("uno", "cycles", 204_800))
+    per_class: int = 3
+    average: int = 2
+    label_bytes: int = 0
+
+    name = "words"
+    takes = (Kind.WINDOW,)
+
+    def gives(self) -> Port:
+        channels, points = self.given.channels, self.given.shape[1]
+        sensors = [channels[at : at + 3] for at in range(0, len(channels), 3)]
+        self.require(
+            sensors[0] == SENSORS["acc"] and all(sensor in SENSORS.values() for sensor in sensors),
+            "it takes the axes of whole sensors, the accelerometer first",
+        )
+        self.require(
+            FEWEST_POINTS <= points <= MOST_POINTS and points % 2 == 0,
+            f"it takes an even number of points from {FEWEST_POINTS} to {MOST_POINTS}, not {points}",
+        )
+        self.require(
+            self.directions in range(4, MOST_DIRECTIONS + 1, 4),
+            f"its directions must be a multiple of 4, up to {MOST_DIRECTIONS}",
+        )
+        return self.given.to(Kind.FEATURES, self.directions)
+
+    @property
+    def frame(self) -> Frame:
+        return Frame(*self.given.shape)
+
+    @property
+    def shape(self) -> Shape:
+        hop = round(self.given.hop_s * self.given.rate_hz)
+        classes = self.given.classes
+        return Shape(self.frame, self.average, hop, classes, self.directions, self.per_class, self.label_bytes)
+
+    @property
+    def tables(self) -> list[Table]:
+        return [Table.from_row(row) for row in self.tables_.tolist()]
+
+    def fit(self, batch: Batch) -> None:
+        self.fit_transform(batch)
+
+    def fit_transform(self, batch: Batch) -> Batch:
+        """The next stage learns from the varied windows too."""
+        rng = np.random.default_rng(0)
+        batch = varied(batch, int(np.clip(COPIES * len(batch), FEWEST_WINDOWS, MOST_WINDOWS)), rng)
+        self._choose_tables(batch.take(np.arange(min(len(batch), CHOOSING_WINDOWS))))
+        bins = in_chunks(self._bins, batch.x)
+        centre = bins.mean(0, dtype=np.float32)
+        centred = (bins - centre) / np.float32(histograms.root_gain(self.frame))
+        self._quantise(learn_directions(centred, batch.y, self.directions, self.per_class, rng), centred, centre)
+        return replace(batch, x=in_chunks(self._project, bins))
+
+    def _choose_tables(self, batch: Batch) -> None:
+        found, candidates = Histograms(batch.x), self.frame.candidates()
+        knots = {table: histograms.learn_knots(found.value(table.first)) for table in candidates if not table.second}
+        bins = found.bins(candidates, np.array(list(knots.values()))) / np.float32(histograms.root_gain(self.frame))
+        tables = in_order(choose(candidates, bins, batch.y, Purse(self.shape, candidates, self.limits)))
+        self.tables_ = np.array([table.row() for table in tables], np.int8)
+        self.knots_ = np.array([knots[table] for table in tables if table in knots], np.uint16).reshape(-1, SOFT_BINS)
+
+    def _quantise(self, weights: Values, centred: Values, centre: Values) -> None:
+        """As large as 8 bits allow, both for the weights and for the projection."""
+        reach = np.quantile(np.abs(centred @ weights), 0.998) * histograms.root_gain(self.frame) / 2**_SUM_SHIFT
+        weights = weights / max(np.abs(weights).max() / 127, reach / _REACH, 1e-9)
+        self.float_weights_, self.weights_ = weights, fixed.rounded(weights, np.int8)
+        self.offsets_ = fixed.rounded(0.5 - centre @ self.weights_ / 2**_SUM_SHIFT, np.int16)
+        self.float_offsets_ = -centre @ weights / 2**_SUM_SHIFT
+
+    def _bins(self, x: Values) -> Values:
+        return Histograms(x).bins(self.tables, self.knots_)
+
+    def _project(self, bins: Values) -> Values:
+        sums = bins.astype(np.float32) @ self.weights_.astype(np.float32)  # exact: no partial sum passes 2**24
+        return ((sums.astype(np.int32) >> _SUM_SHIFT) + self.offsets_).astype(np.int16)
+
+    def transform(self, x: Values) -> Values:
+        return self._project(self._bins(x))
+
+    def transform_float(self, x: Values) -> Values:
+        bins = FloatHistograms(x).bins(self.tables, self.knots_)
+        return bins @ self.float_weights_ / 2**_SUM_SHIFT + self.float_offsets_
+
+    def trace(self, x: Values, taps: dict[str, Values]) -> Values:
+        taps[f"{self.key}_histograms"] = Histograms(x).observed(self.tables, self.knots_)
+        return super().trace(x, taps)
+
+    def word_counts(self, x: Values) -> dict[str, Values]:
+        """Those with the greatest weights first."""
+        found, tables = Histograms(x), self.tables
+        parts = np.split(self.weights_.astype(float), np.cumsum([table.bins for table in tables])[:-1])
+        ranked = sorted(zip(tables, parts, strict=True), key=lambda pair: -pair[1].var(0).sum())
+        return {self.frame.describe(t, self.given.channels): found.counts(t) for t, _ in ranked if t.second}
+
+    def emit(self, chain: Chain, source: Array) -> Array:
+        frame, plan, output = self.frame, make_plan(self.frame, self.tables), self.output(chain)
+        means = chain.buffer("means", np.int16, frame.axes)
+        chain.call("har_means", source, frame.axes, frame.points, frame.shift, histograms.reciprocal(frame), means)
+        chain.call(
+            "har_words",
+            *(source, means, frame.points, frame.shift, histograms.large_q8(frame)),
+            chain.table("plan", np.array(plan.orders, np.uint8)),
+            chain.table("knots", self.knots_),
+            chain.table("roots", histograms.roots(frame)) if plan.symbol_bytes else "NULL",
+            chain.table("weights", self._packed_weights()),
+            chain.table("offsets", self.offsets_),
+            self.directions // 4,
+            chain.buffer("vertical", np.int16, frame.points) if plan.needs_vertical else "NULL",
+            chain.buffer("symbols", np.uint8, plan.symbol_bytes) if plan.symbol_bytes else "NULL",
+            chain.buffer("sums", np.uint32, self.directions),
+            *(OBSERVER, chain.tap_number(f"{self.key}_histograms", np.uint8), output),
+        )
+        return output
+
+    def _packed_weights(self) -> Values:
+        """Four directions to a word, by table, then group of directions, then bin."""
+        words = np.ascontiguousarray(self.weights_.astype(np.int16) + _RAISE, np.uint8).view("<u4")
+        ends = np.cumsum([table.bins for table in self.tables])
+        return np.concatenate([part.T.ravel() for part in np.split(words, ends[:-1])]).astype(np.uint32)

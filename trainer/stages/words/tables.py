@@ -1,0 +1,103 @@
+"""The histograms that `words` can choose from."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+LEVEL = -1
+"""In place of a lag: the signal's mean, not its steps."""
+SOFT_BINS = 6
+WORD_BINS = 16
+
+_SWING_LAGS = (LEVEL, 0, 1, 4)
+_WORD_LAGS = (1, 2, 4, 8)
+_SHAPE_DELAYS = (2, 4, 7, 10, 14, 20, 27)
+_CROSS_LAGS = ((0, 0), (2, 2), (0, 2))
+
+
+class Steps(NamedTuple):
+    """A signal's changes over `lag` points, or with a lag of 0 its deviations from its mean."""
+
+    signal: int
+    lag: int
+
+
+class Table(NamedTuple):
+    """Counts of two-symbol words: one of `first`, and one of `second` taken `delay` points later.
+
+    Without a `second` it is a soft histogram of one value a window: the level or the swing of `first`.
+    """
+
+    first: Steps
+    second: Steps | None = None
+    delay: int = 0
+
+    @property
+    def bins(self) -> int:
+        return SOFT_BINS if self.second is None else WORD_BINS
+
+    @property
+    def last(self) -> Steps:
+        """The steps that the device computes last, and so builds the table after."""
+        return max(self.first, self.second or self.first)
+
+    def row(self) -> tuple[int, ...]:
+        return (*self.first, *(self.second or (-1, 0)), self.delay)
+
+    @classmethod
+    def from_row(cls, row: list[int]) -> "Table":
+        return cls(Steps(*row[:2]), Steps(*row[2:4]) if row[2] >= 0 else None, row[4])
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The size of a window. Its signals are numbered: the axes, then each sensor's component along gravity."""
+
+    axes: int
+    points: int
+
+    @property
+    def shift(self) -> int:
+        """Of the least power of two that is no less than the points."""
+        return (self.points - 1).bit_length()
+
+    @property
+    def signals(self) -> int:
+        return self.axes + self.axes // 3
+
+    def first_axis(self, signal: int) -> int:
+        """Of the sensor that a signal comes from."""
+        return 3 * (signal - self.axes if signal >= self.axes else signal // 3)
+
+    def symbol_bytes(self, steps: Steps) -> int:
+        """Symbols come four to a byte. The last few steps, which fill no byte, get none."""
+        return (self.points - steps.lag) // 4
+
+    def word_bytes(self, table: Table) -> int:
+        """A quarter of the number of words that a table counts."""
+        assert table.second is not None
+        return min(self.symbol_bytes(table.first), self.symbol_bytes(table.second) - (table.delay + 3) // 4)
+
+    def candidates(self) -> list[Table]:
+        """Every table worth trying, but those that would count words over less than half of the window."""
+        signals = range(self.signals)
+        soft = [Table(Steps(signal, lag)) for signal in signals for lag in _SWING_LAGS]
+        words = [Table(Steps(signal, lag), Steps(signal, lag), lag) for signal in signals for lag in _WORD_LAGS]
+        words += [Table(Steps(signal, 0), Steps(signal, 0), delay) for signal in signals for delay in _SHAPE_DELAYS]
+        words += [
+            Table(Steps(b, lag_b), Steps(a, lag_a)) for a, b in combinations(signals, 2) for lag_b, lag_a in _CROSS_LAGS
+        ]
+        return soft + [table for table in words if 8 * self.word_bytes(table) >= self.points]
+
+    def describe(self, table: Table, channels: tuple[str, ...]) -> str:
+        """A table in words, such as `swing of ax over 4`."""
+
+        def name(steps: Steps) -> str:
+            signal = channels[steps.signal] if steps.signal < self.axes else ""
+            signal = signal or f"{channels[self.first_axis(steps.signal)][0]} along gravity"
+            return f"{signal} over {steps.lag}" if steps.lag > 0 else signal
+
+        if table.second is None:
+            return f"{'level' if table.first.lag == LEVEL else 'swing'} of {name(table.first)}"
+        later = f", {table.delay} later" if table.delay else ""
+        return f"words of {name(table.first)} and {name(table.second)}{later}"
