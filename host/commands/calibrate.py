@@ -66,7 +66,7 @@ def _measure(board: Board, timeout_s: float) -> np.ndarray:
         faces = _rest_on_each_face(board, 3, timeout_s)
     board.resume()
     found = solve(list(faces.readings.values()))
-    _log.info("Without the offsets, gravity measures %.3f g.", found.gravity_g)
+    _log.info("With the offsets taken off, gravity measures %.3f g.", found.gravity_g)
     return np.concatenate([found.acc_g, found.gyro_dps]) * _COUNTS_PER_UNIT
 
 
@@ -87,8 +87,8 @@ def _rest_on_each_face(board: Board, axes: int, timeout_s: float) -> Faces:
             break
         if waited > timeout_s * _RATE_HZ:
             raise UserError(
-                f"The board did not lie still with {' or '.join(faces.lacking)} within {timeout_s:g} s, so nothing "
-                "was stored. Prop it on a firm table, with the cable slack, and try again."
+                f"The board did not lie still on a new face ({', '.join(faces.lacking)}) within {timeout_s:g} s, so "
+                "nothing was stored. Prop it on a firm table, with the cable slack, and try again."
             )
     return faces
 

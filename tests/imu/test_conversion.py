@@ -4,6 +4,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from scipy.interpolate import BarycentricInterpolator
 
 from tests.imu.bench import CHIPS, FIRMWARE, OK, Bench, most_axes
 
@@ -47,6 +48,19 @@ def test_samples_fall_at_the_models_rate(bench, chip, rate_hz):
     chord_error = (2 * np.pi * TONES_HZ.max() / max(2 * rate_hz, 10)) ** 2 / 8
     assert (np.abs(played.samples - expected) / AMPLITUDES[:axes]).max() < chord_error + 0.003
     assert (played.last.missed, len(played.gaps)) == (0, 0)
+
+
+@pytest.mark.parametrize("cubic", [0, 1])
+def test_resampling_is_the_polynomial_through_the_nearest_samples(tmp_path, simulation, cubic):
+    noise = np.random.default_rng(0).integers(-32768, 32768, (300, 3))  # full scale, which the cubic overshoots
+    bench = Bench(tmp_path, simulation, f"-DHAR_IMU_CUBIC={cubic}")
+    played = bench.play("bmi270", "start=37000,3,16,250 run=3000", noise, 100)
+    assert len(played.samples) > 100
+    for index, sample in enumerate(played.samples[1:], 1):
+        at = index * 100 / 37
+        nearest = np.arange(int(at) - cubic, int(at) + 2 + cubic)
+        expected = BarycentricInterpolator(nearest, noise[nearest])(at)
+        np.testing.assert_allclose(sample, np.clip(expected, -32768, 32767), atol=6)  # 2^16 counts times 2^-14
 
 
 def test_an_lsm9ds1_without_its_gyroscope_runs_at_50_hz_not_59(bench):

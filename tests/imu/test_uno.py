@@ -11,7 +11,7 @@ from tests.imu.uno import Uno
 AVR_GCC = ["avr-gcc", *STRICT, "-mmcu=atmega328p", "-DF_CPU=16000000UL", "-Os", f"-I{FIRMWARE}"]
 LAYER = [*sorted(FIRMWARE.glob("imu/*.c")), *sorted(FIRMWARE.glob("storage/*.c"))]
 NOISE = np.random.default_rng(0).integers(-32768, 32768, (400, 6))
-OTHER_DRIVERS = ["-DHAR_IMU_LSM6DS=1", "-DHAR_IMU_LSM9DS1=1"]
+OTHER_DRIVERS = ["-DHAR_IMU_LSM6DS=1", "-DHAR_IMU_LSM9DS1=1", "-DHAR_IMU_CUBIC=1"]
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,7 @@
+#pragma once
+#include <Wire.h>
+
+struct BoschSensorClass {
+    BoschSensorClass(TwoWire &wire = Wire);
+    int begin();
+};
