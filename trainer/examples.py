@@ -34,6 +34,8 @@ class Examples:
     stream_of: NDArray[np.intp]
     spans: NDArray[np.intp]
     """Each window's start and stop within its stream."""
+    origin: Dataset
+    """The data set without its recordings: its name, all of its channels, and the warnings about it."""
 
     def float_windows(self) -> Values:
         """The same windows from samples that were never rounded."""
@@ -57,8 +59,9 @@ def prepare(dataset: Dataset, options: Options) -> Examples:
     found = {int(c) for stream, at in zip(streams, spans, strict=True) for c in np.unique(stream.labels[at[:, 0]])}
 
     labels = tuple(label for at, label in enumerate(dataset.labels) if at in found)
+    warnings = dataset.warnings
     if labels != dataset.labels:
-        _report_short(dataset, labels, segmenter.window_samples / rate_hz)
+        warnings += (_report_short(dataset, labels, segmenter.window_samples / rate_hz),)
         streams = _relabelled(streams, dataset.labels, labels)
         task = _task(options, channels, rate_hz, labels)
         pipeline = methods.build(options.method, task)
@@ -72,7 +75,10 @@ def prepare(dataset: Dataset, options: Options) -> Examples:
         y=np.concatenate([stream.labels[at[:, 0]] for stream, at in zip(streams, spans, strict=True)]).astype(np.intp),
         subjects=np.array([numbers.get(stream.subject, -1) for stream in streams], np.intp)[stream_of],
     )
-    return Examples(task, pipeline, labels, subjects, streams, filtered, batch, stream_of, np.concatenate(spans))
+    origin = replace(dataset, recordings=(), warnings=warnings)
+    return Examples(
+        task, pipeline, labels, subjects, streams, filtered, batch, stream_of, np.concatenate(spans), origin
+    )
 
 
 def _task(options: Options, channels: tuple[str, ...], rate_hz: float, labels: Sequence[str]) -> Task:
@@ -93,12 +99,14 @@ def _require_two(dataset: Dataset, labels: Sequence[str]) -> None:
         )
 
 
-def _report_short(dataset: Dataset, kept: Sequence[str], window_s: float) -> None:
+def _report_short(dataset: Dataset, kept: Sequence[str], window_s: float) -> str:
     lost = ", ".join(repr(label) for label in dataset.labels if label not in kept)
     cause = f"In {dataset.source}, the recordings of {lost} are shorter than a window of {window_s:.2f} s, or give none"
     if len(kept) < 2:
         raise UserError(f"{cause}, which leaves fewer than two classes. Record for longer, or shorten --window.")
-    log.warning("%s, so the model leaves that out. Record for longer, or shorten --window.", cause)
+    warning = f"{cause}, so the model leaves that out. Record for longer, or shorten --window."
+    log.warning("%s", warning)
+    return warning
 
 
 def _relabelled(streams: Sequence[Stream], old: Sequence[str], new: Sequence[str]) -> list[Stream]:

@@ -12,7 +12,7 @@ from trainer.stage import Values
 COUNTS_PER_UNIT = {"acc": 2048, "gyro": 16, "mag": 16}
 """Per g, degree per second and microtesla: 16 bits then span the widest ranges that common sensors have."""
 
-_SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope", "mag": "magnetometer"}
+SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope", "mag": "magnetometer"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ def to_streams(dataset: Dataset, channels: tuple[str, ...], rate_hz: float) -> l
     for sensor, names in SENSORS.items():
         if names[0] in channels and names[0] not in dataset.channels:
             raise UserError(
-                f"{dataset.source} has no {_SENSOR_NAMES[sensor]} columns ({', '.join(names)}), which the model "
+                f"{dataset.source} has no {SENSOR_NAMES[sensor]} columns ({', '.join(names)}), which the model "
                 f"takes. Add them, or fit with --channels that leaves out {sensor}."
             )
     if not dataset.has_gravity:

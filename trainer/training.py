@@ -16,6 +16,8 @@ from trainer.parallel import run_jobs
 from trainer.pipeline import Pipeline
 from trainer.protocols import DEFAULT_PROTOCOL, Fold, Protocol
 from trainer.recordings import Dataset
+from trainer.report.evidence import Evidence
+from trainer.report.page import render
 from trainer.stage import Batch, Values
 
 
@@ -32,7 +34,7 @@ class Training:
 
 
 def fit(dataset: Dataset, options: Options | None = None, *, estimate: bool = True) -> Model:
-    """Learn a model from all of the data. Without `estimate`, it takes two fits in place of six."""
+    """Learn a model from all of the data. Without `estimate`, it takes two fits, not six, and has no report."""
     options = options or Options()
     return train(prepare(dataset, options), options.method_name, estimate=estimate).model
 
@@ -56,6 +58,8 @@ def train(examples: Examples, method: str, *, estimate: bool = True) -> Training
         (fitted,) = run_jobs(fit_whole, [(template, batch)], "Fitting")
     golden = golden_vectors(fitted.pipeline, examples)
     model = Model(method, examples.labels, fitted.pipeline, golden, profile.describe(examples), figures)
+    if estimate:
+        model.report = render(Evidence(model, examples, tested, guess))
     return Training(model, examples, tested, guess)
 
 

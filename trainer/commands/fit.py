@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> None:
         model = train(examples, options.method_name).model
     model.save(args.out)
     print(f"Wrote {args.out}: {model.method}, {len(model.labels)} classes, from {len(examples.batch):,} windows.")
-    print(_accuracy(model), _size(model), _next_step(args.out), sep="\n")
+    print(_accuracy(model), _size(model), f"Report: {args.out / 'report.html'}", _next_step(args.out), sep="\n")
 
 
 def _accuracy(model: Model) -> str:

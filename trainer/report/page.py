@@ -1,0 +1,71 @@
+"""Gathers the sections into one page of HTML, with no script and nothing to fetch."""
+
+import re
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+from threadpoolctl import threadpool_limits
+
+from trainer.plaintext import shortened, visible
+from trainer.recordings import SENSORS
+from trainer.report import accuracy, wording
+from trainer.report.advice import advise
+from trainer.report.evidence import Evidence
+from trainer.report.lanes import timelines
+from trainer.report.plane import plane
+from trainer.report.portraits import portraits
+from trainer.report.probing import probe
+from trainer.report.resources import resources
+from trainer.streams import SENSOR_NAMES
+
+_MOST_WARNINGS = 20
+
+
+def _inert(value: Any) -> Any:
+    return visible(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+def _with_code(sentence: str) -> Markup:
+    return Markup(re.sub("`(--[a-z +-]+)`", r"<code>\1</code>", str(escape(visible(sentence)))))
+
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("trainer.report"),
+    autoescape=True,
+    finalize=_inert,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+_TEMPLATES.filters.update(
+    percent=wording.percent,
+    duration=wording.duration,
+    counted=wording.counted,
+    shortened=shortened,
+    thousands="{:,}".format,
+    with_code=_with_code,
+)
+
+
+def render(evidence: Evidence) -> str:
+    model, origin, costs = evidence.model, evidence.examples.origin, resources(evidence)
+    with threadpool_limits(1):  # as in fitting, so that the page does not vary with the number of cores
+        probed = probe(evidence)
+        pictures = {"portraits": portraits(evidence, probed), "plane": plane(probed, model.labels)}
+    return _TEMPLATES.get_template("page.html.j2").render(
+        evidence=evidence,
+        model=model,
+        labels=model.labels,
+        estimate=model.estimate,
+        sensors=[SENSOR_NAMES[sensor] for sensor, axes in SENSORS.items() if axes[0] in model.channels],
+        commonest=evidence.confusion.sum(1).max() / max(evidence.confusion.sum(), 1),
+        resources=costs,
+        warnings=[wording.without_folders(warning, origin.source) for warning in origin.warnings[:_MOST_WARNINGS]],
+        advice=advise(evidence, costs),
+        confusion=accuracy.confusion(evidence),
+        subjects=accuracy.subjects(evidence),
+        timelines=timelines(evidence),
+        **pictures,
+    )
