@@ -1,0 +1,69 @@
+/* Features of a sensor's three axes together. */
+#ifndef HAR_SENSOR_FEATURES_H
+#define HAR_SENSOR_FEATURES_H
+
+#include "har_time_features.h"
+
+/* In the order of the output. */
+#define HAR_FEATURE_SIGNAL_MAGNITUDE_MEAN 1u
+#define HAR_FEATURE_ABSOLUTE_SIGNAL_MAGNITUDE_MEAN 2u
+#define HAR_FEATURE_CORRELATION 4u
+#define HAR_FEATURE_CROSS_CORRELATION 8u
+
+/* Three squares fit 32 bits unsigned. */
+static inline int16_t har_mean_length(const int16_t *axes, uint16_t points)
+{
+    uint32_t sum = 0;
+    for (uint16_t left = points; left; left--, axes++) {
+        int16_t x = axes[0], y = axes[points], z = axes[2 * points];
+        sum += har_sqrt((uint32_t)((int32_t)x * x) + (uint32_t)((int32_t)y * y) + (uint32_t)((int32_t)z * z));
+    }
+    return har_mean_gap(sum, points);
+}
+
+/* For x and y, y and z, then z and x: the greatest correlation with either one up to `most_lag` points later. */
+static inline int16_t *har_axis_correlations(const int16_t *axes, const har_moments *moments, uint16_t most_lag,
+                                             int16_t *out)
+{
+    for (uint8_t first = 0; first < 3; first++) {
+        uint8_t second = (uint8_t)(first == 2 ? 0 : first + 1);
+        const int16_t *a = axes + first * moments->points, *b = axes + second * moments->points;
+        int16_t best = har_lagged_correlation(a, moments + first, b, moments + second, 0);
+        for (uint16_t lag = 1; lag <= most_lag; lag++) {
+            int16_t ahead = har_lagged_correlation(a, moments + first, b, moments + second, lag);
+            int16_t behind = har_lagged_correlation(b, moments + second, a, moments + first, lag);
+            best = ahead > best ? ahead : best;
+            best = behind > best ? behind : best;
+        }
+        *out++ = best;
+    }
+    return out;
+}
+
+/* Writes the wanted features of each sensor in turn: means in counts, saturating, and correlations in Q14. */
+HAR_INLINE void har_sensor_features(const int16_t *axes, uint8_t sensors, uint16_t points, uint16_t lag,
+                                    uint8_t wanted, int16_t *out)
+{
+    for (; sensors; sensors--, axes += 3 * points) {
+        if (wanted & HAR_FEATURE_SIGNAL_MAGNITUDE_MEAN) {
+            *out++ = har_mean_length(axes, points);
+        }
+        if (wanted & HAR_FEATURE_ABSOLUTE_SIGNAL_MAGNITUDE_MEAN) {
+            *out++ = har_mean_gap(har_gaps_from(0, axes, (uint16_t)(3 * points)), (uint16_t)(3 * points));
+        }
+        if (wanted & HAR_FEATURES(CORRELATION, CROSS_CORRELATION)) {
+            har_moments moments[3];
+            for (uint8_t axis = 0; axis < 3; axis++) {
+                har_moments_of(axes + axis * points, points, moments + axis);
+            }
+            if (wanted & HAR_FEATURE_CORRELATION) {
+                out = har_axis_correlations(axes, moments, 0, out);
+            }
+            if (wanted & HAR_FEATURE_CROSS_CORRELATION) {
+                out = har_axis_correlations(axes, moments, lag, out);
+            }
+        }
+    }
+}
+
+#endif

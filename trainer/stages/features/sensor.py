@@ -1,0 +1,59 @@
+"""Features of a sensor's three axes together."""
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from codegen.chain import Array, Chain, Pointer
+from trainer import fixed
+from trainer.stage import Port, Values
+from trainer.stages.features.family import Family
+from trainer.stages.features.moments import Moments, correlation, float_correlation, float_scores
+from trainer.stages.features.time_domain import Formulas
+from trainer.stages.rounding import rounded_mean
+from trainer.stages.sensors import leading_sensors
+
+
+class Sensor(Family):
+    """Its series are the x, y, z triples that the channels start with."""
+
+    names = ("signal_magnitude_mean", "absolute_signal_magnitude_mean", "correlation", "cross_correlation")
+
+    def __init__(self, given: Port, names: Collection[str], lag: int) -> None:
+        super().__init__(given, names, lag)
+        self.series = leading_sensors(given.channels)
+
+    def parts(self, name: str) -> list[str]:
+        return [f"{name} {pair}" for pair in ("xy", "yz", "zx")] if name.endswith("correlation") else [name]
+
+    def floating(self, x: Values) -> list[Values]:
+        axes = self._by_sensor(x)
+        formulas: Formulas = {
+            "signal_magnitude_mean": lambda: np.linalg.norm(axes, axis=2).mean(-1),
+            "absolute_signal_magnitude_mean": lambda: np.abs(axes).mean((2, 3)),
+            "correlation": lambda: _greatest(float_correlation, float_scores(axes), 0),
+            "cross_correlation": lambda: _greatest(float_correlation, float_scores(axes), self.lag),
+        }
+        return [formulas[name]() for name in self.wanted]
+
+    def integer(self, moments: Moments) -> list[Values]:
+        axes = self._by_sensor(moments.x)
+        formulas: Formulas = {
+            "signal_magnitude_mean": lambda: rounded_mean(fixed.sqrt((axes * axes).sum(2)).sum(-1), self.points),
+            "absolute_signal_magnitude_mean": lambda: rounded_mean(np.abs(axes).sum((2, 3)), 3 * self.points),
+            "correlation": lambda: _greatest(correlation, self._by_sensor(moments.scores), 0),
+            "cross_correlation": lambda: _greatest(correlation, self._by_sensor(moments.scores), self.lag),
+        }
+        return [formulas[name]() for name in self.wanted]
+
+    def _by_sensor(self, x: Values) -> Values:
+        return x[:, : 3 * len(self.series)].reshape(len(x), len(self.series), 3, self.points)
+
+    def emit(self, chain: Chain, source: Array, output: Pointer) -> None:
+        chain.call("har_sensor_features", source, len(self.series), self.points, self.lag, self.mask(), output)
+
+
+def _greatest(correlate: Callable[[Values, Values, int], Values], scores: Values, most_lag: int) -> Values:
+    following = np.roll(scores, -1, axis=2)
+    ahead = [correlate(scores, following, lag) for lag in range(most_lag + 1)]
+    return np.max(ahead + [correlate(following, scores, lag) for lag in range(1, most_lag + 1)], 0)

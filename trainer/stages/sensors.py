@@ -1,0 +1,14 @@
+"""Finds sensors among channels, which go by name: `ax`, `body_y`, `|g|`."""
+
+from collections.abc import Sequence
+
+
+def leading_sensors(channels: Sequence[str]) -> tuple[str, ...]:
+    """What the names share in each of the x, y, z triples that the channels start with."""
+    stems = []
+    for at in range(0, len(channels), 3):
+        stem = channels[at][:-1]
+        if tuple(channels[at : at + 3]) != tuple(stem + axis for axis in "xyz"):
+            break
+        stems.append(stem.rstrip("_"))
+    return tuple(stems)
