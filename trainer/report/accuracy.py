@@ -9,7 +9,7 @@ from trainer.report import drawing
 from trainer.report.evidence import Evidence
 from trainer.stage import Values
 
-MOST_TABULATED_CLASSES = 20
+_MOST_TABULATED_CLASSES = 20
 _MOST_SUBJECT_ROWS = 16
 _LISTED = 8
 _SHADE_FROM = np.array([1e-9, 0.03, 0.1, 0.3, 0.6, 0.85])
@@ -42,7 +42,7 @@ def confusion(evidence: Evidence) -> dict[str, Any] | None:
     counts = evidence.confusion
     shares = counts / np.maximum(counts.sum(1, keepdims=True), 1)
     levels = np.searchsorted(_SHADE_FROM, shares, side="right") * np.where(np.eye(len(counts)), 1, -1)
-    if len(counts) > MOST_TABULATED_CLASSES:
+    if len(counts) > _MOST_TABULATED_CLASSES:
         return {"cells": drawing.cells(levels), "mixes": mixes(counts)[:_LISTED]}
     rows = zip(counts.tolist(), shares.tolist(), levels.tolist(), strict=True)
     return {"rows": [list(zip(*row, strict=True)) for row in rows]}

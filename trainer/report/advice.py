@@ -48,8 +48,8 @@ def _too_large(resources: Resources) -> Iterator[Advice]:
 
 
 def _lonely_classes(evidence: Evidence) -> Iterator[Advice]:
-    lonely = [evidence.model.labels[at] for at in np.flatnonzero(evidence.class_wearers == 1)]
-    if lonely and not evidence.personal:
+    lonely = [evidence.model.labels[at] for at in np.flatnonzero(~evidence.fairly_tested)]
+    if lonely:
         yield Advice(
             f"Record {listed(lonely)} from a second person.",
             "A class that only one person did cannot be learned while that person is held out, so every window of "
@@ -58,8 +58,7 @@ def _lonely_classes(evidence: Evidence) -> Iterator[Advice]:
 
 
 def _confused_pair(evidence: Evidence) -> Iterator[Advice]:
-    fairly_tested = (evidence.class_wearers > 1) | evidence.personal
-    found = (mix for mix in mixes(evidence.confusion) if fairly_tested[[mix.first, mix.second]].all())
+    found = (mix for mix in mixes(evidence.confusion) if evidence.fairly_tested[[mix.first, mix.second]].all())
     mix = next((mix for mix in found if mix.share >= _NOTABLE_MIX), None)
     if mix:
         mistakes = evidence.confusion.sum() - evidence.confusion.trace()
@@ -100,8 +99,11 @@ def _few_people(evidence: Evidence) -> Iterator[Advice]:
 
 
 def _odd_subjects(evidence: Evidence) -> Iterator[Advice]:
-    figures = evidence.model.estimate.get("per_subject", {})
-    shares = {name: found["accuracy"] for name, found in figures.items() if found["windows"] >= _ODD_SUBJECT_WINDOWS}
+    batch, names = evidence.examples.batch, evidence.examples.subjects
+    truth, wearer = batch.y[evidence.tested], batch.subjects[evidence.tested]
+    fair = evidence.fairly_tested[truth]
+    windows, hits = (np.bincount(wearer, rows, len(names)) for rows in (fair, fair & (truth == evidence.guess)))
+    shares = {names[at]: hits[at] / windows[at] for at in np.flatnonzero(windows >= _ODD_SUBJECT_WINDOWS)}
     if len(shares) < 3:
         return
     usual = float(np.median(list(shares.values())))

@@ -46,3 +46,8 @@ class Evidence:
         seen = np.zeros((len(self.model.labels), len(self.examples.subjects)), bool)
         seen[self.examples.batch.y, self.examples.batch.subjects] = True
         return seen.sum(1)
+
+    @property
+    def fairly_tested(self) -> Values:
+        """For each class, whether it could be learned while any one subject was held out."""
+        return (self.class_wearers > 1) | self.personal

@@ -63,5 +63,5 @@ def _excerpt(truth: Values) -> Values:
 def _ticks(seconds: float) -> list[tuple[float, str]]:
     """Each place in percent, and its text."""
     unit, span = ("min", seconds / 60) if seconds > 180 else ("s", seconds)
-    values = np.arange(0, 0.94 * span, drawing.round_step(span, 6))
+    values = np.arange(0, 0.8 * span, drawing.round_step(span, 7))
     return [(100 * value / span, f"{value:g}" + (f" {unit}" if value == values[-1] else "")) for value in values]

@@ -13,6 +13,7 @@ SIZE = 1000
 NAME_CHARACTERS = 18
 _MARGIN = 45
 _MOST_PROTOTYPES = 400
+_CROWD = 16
 _TIE_BREAK = 0.02
 _LETTER_WIDTH, _LINE_HEIGHT = 22, 52
 """Of a name, on the narrowest screen."""
@@ -60,16 +61,19 @@ def best_view(points: Values, classes: Values) -> tuple[Values, float]:
 
 
 def _place_names(centres: Values, labels: Sequence[str]) -> list[tuple[int, float, float]]:
-    """Each class, and where its name goes, in percent. A name that finds no room near its class is left out."""
+    """Each class, and where its name goes, in percent. A name that finds no room near its class is left out.
+
+    The page puts the point that is x% along a name at x% of the picture, so that no name leaves it.
+    """
     taken: list[tuple[float, float, float]] = []
     placed = []
-    for at, (x, y) in enumerate(centres):
-        half = _LETTER_WIDTH * (min(len(labels[at]), NAME_CHARACTERS) + 1) / 2
-        x = np.clip(x, half, SIZE - half)
-        heights = np.clip(y + _LINE_HEIGHT * np.array([-1, 1, -2, 2, -3, 3]), _MARGIN, SIZE - _MARGIN)
-        for y in heights if len(labels) <= 16 else heights[:2]:
-            if all(abs(x - u) >= half + other or abs(y - v) >= _LINE_HEIGHT - 1 for u, v, other in taken):
-                taken.append((x, y, half))
+    for at, (x, height) in enumerate(centres):
+        width = _LETTER_WIDTH * (min(len(labels[at]), NAME_CHARACTERS) + 1)
+        left = x * (1 - width / SIZE)
+        heights = np.clip(height + _LINE_HEIGHT * np.array([-1, 1, -2, 2, -3, 3]), _MARGIN, SIZE - _MARGIN)
+        for y in heights if len(labels) <= _CROWD else heights[:2]:
+            if all(left >= stop or left + width <= start or abs(y - v) > _LINE_HEIGHT - 1 for start, stop, v in taken):
+                taken.append((left, left + width, y))
                 placed.append((at, 100 * x / SIZE, 100 * y / SIZE))
                 break
     return placed
