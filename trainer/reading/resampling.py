@@ -74,7 +74,9 @@ def _low_pass(values: NDArray[np.float32], ratio: float) -> NDArray[np.float32]:
     taps /= taps.sum()
     convolve = np.convolve
     if half > 200:
-        from scipy.signal import oaconvolve as convolve  # slow to import, but quicker with a long filter
+        from scipy.signal import oaconvolve  # slow to import, but quicker with a long filter
+
+        convolve = oaconvolve
     result = np.empty_like(values)
     for axis in range(values.shape[1]):
         padded = np.pad(values[:, axis].astype(np.float64), half, mode="reflect")

@@ -1,0 +1,264 @@
+"""Decides which columns of a grid to read, from their names, their first cells and --columns."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from codegen.errors import UserError
+from trainer.reading.clocks import is_clock
+from trainer.reading.formats.grid import Grid, NotMotionData
+from trainer.reading.headers import (
+    ARRIVAL,
+    SENSOR_OF,
+    parse_axis,
+    parse_naming,
+    parse_time,
+    sensor_in_name,
+    unit_of,
+    words,
+)
+from trainer.reading.notes import Notes, quoted, some
+from trainer.reading.numbers import is_number, to_numbers
+from trainer.reading.units import parse_unit
+from trainer.recordings import SENSORS
+
+_AXES = {axis: (sensor, at) for sensor, axes in SENSORS.items() for at, axis in enumerate(axes)}
+_NAMING = ("label", "subject", "recording", "device", "sensor")
+_ROLES = ("time", *_AXES, *_NAMING, *SENSORS)
+_OTHER_SENSOR = re.compile("orient|attitude|quat|euler|rotation.?vector|position|location|velocity|gps", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Triple:
+    columns: tuple[int, ...]
+    unit: str | None
+    title: str
+
+
+@dataclass
+class Plan:
+    """Positions of columns that share one clock."""
+
+    triples: dict[str, Triple]
+    time: int | None = None
+    time_unit: str | None = None
+    clock: bool = False
+    """Whether the times are written as dates or clock times."""
+    date: int | None = None
+    naming: dict[str, int] = field(default_factory=dict)
+    native: bool = False
+    """Whether these are the product's own columns, whose units are known."""
+
+
+def plans(grid: Grid, columns: str | None, notes: Notes) -> list[Plan]:
+    header, chosen = _apply_flag(grid, columns)
+    if grid.header is None and not any(axis in chosen for axis in _AXES):
+        order = ",".join(name or "-" for name in header)
+        notes.tell(grid.name, f"no header, so the columns were taken as {order}; --columns overrides that.")
+    cells = [[row[at] for row in grid.head if at < len(row) and row[at].strip()] for at in range(len(header))]
+    naming = _naming(header, cells, chosen)
+    plan = Plan(_triples(grid, header, chosen, "sensor" in naming, notes), naming=naming)
+    if "bare" not in plan.triples:
+        naming.pop("sensor", None)
+    plan.native = {"subject", "recording", "label", "ax", "ay", "az"} <= {name.strip().lower() for name in header}
+    taken = {*naming.values(), *(at for triple in plan.triples.values() for at in triple.columns)}
+    times = [at for at, name in enumerate(header) if at not in taken and cells[at] and parse_time(name) is not None]
+    times = times or [at for at in range(len(header)) if at not in taken and _mostly(is_clock, cells[at])]
+    if "time" in chosen:
+        times = [] if chosen["time"] == "" else [_position(grid, header, chosen["time"])]
+    if not times:
+        return [plan]
+    plan.time = max(times, key=lambda at: _merit(header[at], cells[at], grid.decimal))
+    plan.time_unit, plan.clock = parse_time(header[plan.time]) or None, _mostly(is_clock, cells[plan.time])
+    if plan.clock and not is_clock(f"2000-01-01 {cells[plan.time][0]}"):
+        return [plan]
+    if plan.clock:
+        plan.date = next((at for at in times if _mostly(lambda cell: is_clock(f"{cell} 0:00:00"), cells[at])), None)
+        return [plan]
+    return _by_clock(plan, [at for at in times if _same_clock(header, cells, at, plan.time, grid.decimal)])
+
+
+def _mostly(test: Callable[[str], bool], cells: list[str]) -> bool:
+    return 2 * sum(map(test, cells[:20])) > len(cells[:20])
+
+
+def _merit(name: str, cells: list[str], decimal: str | None) -> tuple[bool, int, bool, bool]:
+    """The finest clock wins, as a spreadsheet may have rounded another; then one that other sensors' files share."""
+    numeric = _mostly(is_number, cells)
+    fineness = round(4 * len(set(cells)) / max(len(cells), 1)) if numeric or _mostly(is_clock, cells) else -1
+    return name != ARRIVAL, fineness + (len(set(cells)) > 1), numeric, numeric and _first(cells, decimal) > 1e9
+
+
+def _first(cells: list[str], decimal: str | None) -> float:
+    values = to_numbers(pd.Series(cells[:3], dtype=object), decimal)
+    return float(np.fmax.reduce(values, initial=-np.inf))
+
+
+def _same_clock(header: list[str], cells: list[list[str]], at: int, best: int, decimal: str | None) -> bool:
+    if at == best:
+        return True
+    unit = parse_time(header[at])
+    near = abs(_first(cells[at], decimal) - _first(cells[best], decimal)) < {"s": 5, "ms": 5000}.get(unit or "", 0)
+    return unit == parse_time(header[best]) and near
+
+
+def _by_clock(plan: Plan, times: list[int]) -> list[Plan]:
+    """Sensors side by side, each after a time column of its own, are tables of their own."""
+    own: dict[int | None, dict[str, Triple]] = {}
+    for kind, triple in plan.triples.items():
+        own.setdefault(max((at for at in times if at < min(triple.columns)), default=None), {})[kind] = triple
+    if len(own) < 2 or None in own:
+        return [plan]
+    return [replace(plan, triples=triples, time=time) for time, triples in own.items()]
+
+
+def _naming(header: list[str], cells: list[list[str]], chosen: dict[str, str]) -> dict[str, int]:
+    """Among equally sure names, such as activity_id and activity_name, words beat numbers."""
+    found = [
+        (*role, _mostly(is_number, cells[at]), at) for at, name in enumerate(header) if (role := parse_naming(name))
+    ]
+    naming = {role: at for role, _, _, at in sorted(found, reverse=True)}
+    if "device" in naming and any("." in cell and is_number(cell) for cell in cells[naming["device"]]):
+        del naming["device"]
+    return {role: at for role, at in naming.items() if role not in chosen} | {
+        role: int(chosen[role]) - 1 for role in _NAMING if chosen.get(role)
+    }
+
+
+def _triples(grid: Grid, header: list[str], chosen: dict[str, str], long: bool, notes: Notes) -> dict[str, Triple]:
+    hint = next(filter(None, (sensor_in_name(part)[0] for part in grid.parts[:-3:-1])), None)
+    groups: dict[tuple[str, str], dict[int, int]] = {}
+    for at, name in enumerate(header):
+        if (axis := parse_axis(name)) and not (axis.kind is None and not hint and _OTHER_SENSOR.search(grid.parts[-1])):
+            kind = axis.kind or ("bare" if long else hint if hint and _suits(hint, axis.unit) else "acc")
+            stem = axis.stem
+            while axis.axis in groups.setdefault((kind, stem), {}):
+                stem += "'"
+            groups[kind, stem][axis.axis] = at
+    for sensor, axes in SENSORS.items():
+        wanted = "".join(words(chosen.get(sensor, "")))
+        by_hand = {at: int(chosen[axis]) - 1 for at, axis in enumerate(axes) if chosen.get(axis)}
+        mine = [key for key in groups if SENSOR_OF.get(key[0], "acc") == sensor]
+        if len(by_hand) in (1, 2) and mine:
+            by_hand = groups[mine[0]] | by_hand
+        if sensor in chosen or by_hand:
+            groups = {key: at for key, at in groups.items() if key not in mine or (wanted and wanted in key[1])}
+        if by_hand:
+            groups = {key: at for key, at in groups.items() if not set(at.values()) & set(by_hand.values())}
+            groups[sensor, ""] = by_hand
+    triples: dict[str, Triple] = {}
+    for (kind, _), axes_at in groups.items():
+        if len(axes_at) == 3:
+            triple = _triple(grid, header, kind, tuple(axes_at[axis] for axis in range(3)))
+            if triples.setdefault(kind, triple) is not triple:
+                flag = f"--columns {SENSOR_OF.get(kind, 'acc')}=NAME"
+                notes.tell(grid.name, f"used {triples[kind].title}, and not {triple.title}; {flag} picks another.")
+    whole = {SENSOR_OF.get(kind, "acc") for kind in triples}
+    for (kind, _), axes_at in groups.items():
+        if len(axes_at) == 2 and SENSOR_OF.get(kind, "acc") not in whole:
+            _refuse_partial(grid.name, header, SENSOR_OF.get(kind, "acc"), axes_at)
+    if not triples:
+        raise NotMotionData(
+            f"{grid.name} has no accelerometer columns among {some(map(quoted, header), 6)}. "
+            "Name them with --columns, such as --columns ax=2,ay=3,az=4."
+        )
+    return triples
+
+
+def _suits(kind: str, unit: str) -> bool:
+    return not unit or parse_unit(SENSOR_OF[kind], unit) is not None
+
+
+def _triple(grid: Grid, header: list[str], kind: str, columns: tuple[int, ...]) -> Triple:
+    texts = [unit_of(header[at]) for at in columns]
+    units = {parse_unit(SENSOR_OF.get(kind, "acc"), text) for text in texts} - {None}
+    if len(units) > 1:
+        raise UserError(
+            f"{grid.name} gives {some(quoted(header[at]) for at in columns)} different units. Make them one."
+        )
+    return Triple(columns, units.pop() if units else None, f"columns {quoted(header[columns[0]])} to z")
+
+
+def _refuse_partial(name: str, header: list[str], sensor: str, axes_at: dict[int, int]) -> None:
+    missing = SENSORS[sensor][({0, 1, 2} - set(axes_at)).pop()]
+    other_way = "" if sensor == "acc" else f", or leave the sensor out with --columns {sensor}="
+    raise UserError(
+        f"{name} has {some(quoted(header[at]) for at in axes_at.values())} but no {missing} column. "
+        f"Add it, or name it with --columns {missing}=NAME{other_way}."
+    )
+
+
+def _apply_flag(grid: Grid, columns: str | None) -> tuple[list[str], dict[str, str]]:
+    """The header to use, and what --columns sets: for a column, its number from 1; "" to leave it out."""
+    width = len(grid.header) if grid.header is not None else max(map(len, grid.head), default=0)
+    items = [item.strip() for item in (columns or "").split(",")] if columns else []
+    pairs = [(role.strip().lower(), name.strip()) for role, _, name in (item.partition("=") for item in items)]
+    if unknown := [role for role, _ in pairs if role not in (*_ROLES, "-", "_", "")]:
+        raise UserError(f"--columns does not know {quoted(unknown[0])}. Use {', '.join(_ROLES)}, or - to skip one.")
+    if items and "=" not in (columns or ""):
+        if len(items) > width:
+            raise NotMotionData(f"{grid.name} has {width} columns but --columns names {len(items)}. Check the list.")
+        chosen = dict.fromkeys(("time", *_NAMING, *SENSORS), "")
+        chosen |= {role: str(at + 1) for at, (role, _) in enumerate(pairs) if role in _ROLES}
+        return grid.header or [f"column {at + 1}" for at in range(width)], chosen
+    by_hand = any(role in _AXES for role, _ in pairs)
+    header = grid.header or ([f"column {at + 1}" for at in range(width)] if by_hand else _guess_header(grid, width))
+    chosen = {}
+    for role, name in pairs:
+        chosen[role] = name if role in SENSORS or not name else str(_position(grid, header, name) + 1)
+    return header, chosen
+
+
+def _position(grid: Grid, header: list[str], name: str) -> int:
+    if name.isascii() and name.isdigit() and 1 <= int(name[:9]) <= len(header):
+        return int(name) - 1
+    for same in (str.strip, words, lambda text: words(re.sub(r"[(\[].*", "", text))):
+        if matches := [at for at, column in enumerate(header) if same(column) == same(name)]:
+            return matches[0]
+    raise NotMotionData(
+        f"{grid.name} has no column {quoted(name)}, only {some(map(quoted, header), 8)}. Check --columns."
+    )
+
+
+def _guess_header(grid: Grid, width: int) -> list[str]:
+    """Without names: time rises, a label is text, a subject is a lasting number in front, and axes come in threes."""
+    header = [""] * width
+    axes: list[tuple[int, bool]] = []
+    for at in range(width):
+        cells = [row[at] for row in grid.head if row[at].strip()]
+        values = to_numbers(pd.Series(cells, dtype=object), grid.decimal)
+        steps = np.diff(values[~np.isnan(values)])
+        rises = len(steps) > 0 and (steps > 0).mean() > 0.3 and (steps < 0).mean() < 0.05
+        whole = len(cells) > 0 and bool((values[~np.isnan(values)] % 1 == 0).all())
+        lasting = whole and len(steps) > 0 and (steps != 0).mean() < 0.05
+        if not cells:
+            continue
+        if "time" not in header and (_mostly(is_clock, cells) or (rises and not axes and _has_room(grid, at))):
+            header[at] = "time"
+        elif not _mostly(is_number, cells):
+            header[at] = "" if cells[0].endswith(":") else "label"
+        elif lasting and not axes and not any(header) and _has_room(grid, at):
+            header[at] = "subject"
+        else:
+            axes.append((at, lasting))
+    if header.count("label") == 2:
+        header[header.index("label")] = "subject"
+    if len(axes) % 3 == 1 and axes[-1][1] and "label" not in header:
+        header[axes.pop()[0]] = "label"
+    if len(axes) not in (3, 6, 9) or header.count("label") > 1 or header.count("subject") > 1:
+        raise NotMotionData(
+            f"{grid.name} has no header, and its {width} columns do not explain themselves. "
+            "Name them in order with --columns, such as --columns time,ax,ay,az,-,label."
+        )
+    for (at, _), name in zip(axes, "xyz" if len(axes) == 3 else _AXES, strict=False):
+        header[at] = name
+    return header
+
+
+def _has_room(grid: Grid, at: int) -> bool:
+    """Whether the numbers after column `at` still make a sensor, and this one is not needed to."""
+    after = sum(map(is_number, grid.head[len(grid.head) // 2][at + 1 :]))
+    return after >= 3 and after % 3 != 2

@@ -1,0 +1,99 @@
+"""Reads every source into tables, passing over the files among them that hold something else."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from codegen.errors import UserError
+from trainer.reading import formats, spans
+from trainer.reading.files import File, Finder, Neighbours
+from trainer.reading.formats import arrays
+from trainer.reading.formats.grid import NotMotionData
+from trainer.reading.layouts import Layouts
+from trainer.reading.notes import Notes
+from trainer.reading.options import ReadOptions
+from trainer.reading.resampling import check_size
+from trainer.reading.sidecars import Sidecars, is_sidecar
+from trainer.reading.tables import Table, tables
+
+_IN_MEMORY = (pd.DataFrame, np.ndarray, Mapping)
+
+
+def listed(sources: Any) -> list[Any]:
+    one = isinstance(sources, (str, bytes, os.PathLike, *_IN_MEMORY)) or hasattr(sources, "read")
+    items = list(sources) if not one and isinstance(sources, Iterable) else [sources]
+    for item in items:
+        if not isinstance(item, (str, bytes, os.PathLike, *_IN_MEMORY)) and not hasattr(item, "read"):
+            raise UserError(f"A {type(item).__name__} cannot be read. Give paths, open files, frames or arrays.")
+    if not items:
+        raise UserError("No data was given. Name a file, a folder or a zip.")
+    return items
+
+
+def title(source: Any, number: int | None = None) -> str:
+    if isinstance(source, str | bytes | os.PathLike):
+        return "standard input" if source == "-" else os.fsdecode(source)
+    kind = "array" if isinstance(source, np.ndarray) else "frame" if isinstance(source, _IN_MEMORY) else "stream"
+    return f"the {kind}" if number is None else f"{kind} {number}"
+
+
+def gather(sources: list[Any], options: ReadOptions, notes: Notes) -> tuple[list[Table], list[spans.SpanFile]]:
+    found: list[Table] = []
+    with Finder() as finder:
+        span_files = [spans.load(file, options) for file in finder.find(options.spans)] if options.spans else []
+        files: list[File] = []
+        for number, source in enumerate(sources, 1):
+            if isinstance(source, _IN_MEMORY):
+                grid = arrays.from_object(title(source, number if len(sources) > 1 else None), source)
+                found += tables(grid, options, notes)
+            else:
+                files += finder.find(source)
+        neighbours = Neighbours(files)
+        known, files = Layouts(neighbours, options, notes).read(files)
+        found += known
+        sidecars, skipped, rows = Sidecars(neighbours, notes), [], 0
+        for file in files:
+            if any(file.parts == each.parts for each in span_files) or (is_sidecar(file) and len(files) > 1):
+                continue
+            try:
+                new = _read(file, options, notes)
+            except NotMotionData as error:
+                if beside := spans.recognise(file, options):
+                    span_files += [] if options.spans else [beside]
+                else:
+                    skipped.append((file, error))
+                continue
+            for table in new:
+                table.root = file.root
+                sidecars.apply(file, table)
+            found += new
+            check_size(rows := rows + max(map(len, new)), file.name)
+    if not found:
+        raise _nothing_found(title(sources[0]), skipped)
+    recordings = {table.parts[:-1] for table in found if table.parts[-1] in ("Accelerometer", "TotalAcceleration")}
+    for file, reason in skipped:
+        if file.parts[:-1] not in recordings:  # a logger's export also holds its location, notes and battery
+            cause = str(reason).removeprefix(file.name).strip()
+            (notes.warn if file.named else notes.tell)(file.name, f"passed over, as it {cause}")
+    return found, span_files
+
+
+def _read(file: File, options: ReadOptions, notes: Notes) -> list[Table]:
+    found, errors = [], []
+    for grid in formats.grids(file, options, notes):
+        try:
+            found += list(tables(grid, options, notes))
+        except NotMotionData as error:
+            errors.append(error)
+    if not found:
+        raise errors[0] if errors else NotMotionData(f"{file.name} has no rows from a motion sensor. Check the export.")
+    return found
+
+
+def _nothing_found(source: str, skipped: list[tuple[File, NotMotionData]]) -> UserError:
+    if skipped:
+        return UserError(str(max(skipped, key=lambda each: each[0].size)[1]))
+    return UserError(f"{source} holds no recordings. Name CSV, text, JSON, CBOR or Excel files, or a folder of them.")

@@ -1,0 +1,163 @@
+"""Labels from a file of time spans."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from codegen.errors import UserError
+from trainer.reading import clocks, limits
+from trainer.reading.files import File, without_extension
+from trainer.reading.formats import workbooks
+from trainer.reading.headers import parse_naming, parse_time, words
+from trainer.reading.labels import Vocabulary, fold
+from trainer.reading.notes import Notes, quoted
+from trainer.reading.numbers import decimal_mark, is_number, to_numbers
+from trainer.reading.options import ReadOptions
+from trainer.reading.sidecars import small_table
+from trainer.reading.streams import Stream
+from trainer.reading.units import SECONDS
+
+_EDGES = {"start": "start|begin|from|onset|t0", "end": "end|stop|finish|to$|until|offset|t1", "duration": "dur|length"}
+
+
+@dataclass(frozen=True)
+class SpanFile:
+    name: str
+    parts: tuple[str, ...]
+    edges: NDArray[np.float64]
+    """A start and an end for each span."""
+    unit_s: float | None
+    by_sample: bool
+    names: dict[str, list[str]]
+    """Each span's label and, where the file has them, its subject and recording."""
+    local: bool = False
+    """Found among the data, so it speaks only of its own folder."""
+
+
+def recognise(file: File, options: ReadOptions) -> SpanFile | None:
+    """The spans of a file that lies among the data, if its header says that it holds spans."""
+    try:
+        if not any(_columns(row) for row in _rows(file, options, 10)):
+            return None
+    except UserError:
+        return None
+    return replace(load(file, options), local=True)
+
+
+def _rows(file: File, options: ReadOptions, most: int) -> list[list[str]]:
+    if file.start().startswith(workbooks.MAGIC):
+        return [row for sheet in workbooks.sheets(file)[:1] for row in small_table(sheet, ReadOptions(), most)]
+    return small_table(file, options, most)
+
+
+def _columns(header: list[str]) -> dict[str, int] | None:
+    found: dict[str, int] = {}
+    for at, name in enumerate(header[:50]):
+        edges = (role for role, pattern in _EDGES.items() if any(re.match(pattern, word) for word in words(name)))
+        naming = parse_naming(name) or (("label", 0) if words(name) in (["name"], ["text"]) else None)
+        if role := next(edges, naming[0] if naming else None):
+            found.setdefault(role, at)
+    return found if {"start", "label"} <= set(found) and {"end", "duration"} & set(found) else None
+
+
+def load(file: File, options: ReadOptions) -> SpanFile:
+    rows = _rows(file, options, limits.MAX_RECORDINGS + 1)
+    if len(rows) > limits.MAX_RECORDINGS:
+        raise UserError(f"{file.name} has over {limits.MAX_RECORDINGS:,} spans, the limit. Is it the right file?")
+    top = next((at for at, row in enumerate(rows[:10]) if _columns(row)), None)
+    header = rows[top] if top is not None else ["start", "end", "label"]
+    rows = [row + [""] * len(header) for row in rows[0 if top is None else top + 1 :] if any(row)]
+    columns = _columns(header) or {}
+    if not rows or (top is None and not (is_number(rows[0][0]) or clocks.is_clock(rows[0][0]))):
+        raise UserError(f"{file.name} holds no spans. Give it the columns start, end and label, and a row for each.")
+    clock = clocks.is_clock(rows[0][columns["start"]])
+    texts = [row[columns[role]] for row in rows for role in ("start", "end" if "end" in columns else "duration")]
+    cells = pd.Series(texts, dtype=object)
+    edges = to_numbers(cells, options.decimal or decimal_mark([texts[:100]], file.name))
+    if clock:
+        seconds = clocks.settle([clocks.parse(cells)], options.date_order, file.name)[0]
+        edges = np.where(np.isnan(seconds), edges, seconds)
+    edges = edges.reshape(-1, 2).cumsum(axis=1) if "end" not in columns else edges.reshape(-1, 2).copy()
+    if (faulty := ~(edges[:, 0] <= edges[:, 1])).any():
+        shown = quoted(", ".join(filter(None, rows[int(np.argmax(faulty))])))
+        raise UserError(f"{file.name} has the span {shown}, which does not run from one time to a later one. Mend it.")
+    start = header[columns["start"]]
+    unit_s = 1.0 if clock else SECONDS.get(parse_time(f"time {start}") or "")
+    by_sample = bool({"sample", "index", "row", "idx"} & set(words(start)))
+    names = {role: [row[at] for row in rows] for role, at in columns.items() if role not in _EDGES}
+    return SpanFile(file.name, file.parts, edges, unit_s, by_sample, names)
+
+
+def place(file: SpanFile, streams: list[Stream], labels: Vocabulary, notes: Notes) -> None:
+    """Gives each stream the spans that speak of it, on its own clock."""
+    if file.local:
+        streams = [stream for stream in streams if stream.parts[: len(file.parts) - 1] == file.parts[:-1]]
+        stem = re.sub(r"[\W_]*(labels?|spans?|annotations?)[\W_]*", "", without_extension(file.parts[-1]), flags=re.I)
+        streams = [stream for stream in streams if fold(stem) in stream.aliases] or streams
+    keys = {
+        role: np.array([_key(text) for text in file.names.get(role, [""] * len(file.edges))], object)
+        for role in ("subject", "recording")
+    }
+    codes = np.array([labels.code(text) for text in file.names["label"]])
+    uses = np.zeros(len(codes), int)
+    for stream in streams:
+        mine = np.isin(keys["recording"], ["", *stream.aliases])
+        if stream.subject_text:
+            mine &= np.isin(keys["subject"], ["", fold(stream.subject_text)])
+        if not mine.any():
+            continue
+        edges, clock = _on_clock(file, file.edges[mine], stream)
+        inside = (edges[:, 1] > stream.first_s) & (edges[:, 0] <= stream.last_s)
+        uses[np.flatnonzero(mine)[inside]] += 1
+        if (
+            uses.max() > 1
+            and edges.max() - stream.first_s < 1e8
+            and file.edges.max() < 1e8
+            and "time of day" not in clock
+        ):
+            raise UserError(f"{file.name} does not say which recording each span is in. Add a recording column.")
+        stream.spans += zip(*edges[inside].T.tolist(), codes[mine][inside].tolist(), strict=True)
+        if inside.any():
+            notes.tell(file.name, f"labels were taken from these spans, read as {clock}.")
+            _check_overlap(file, edges[inside], codes[mine][inside], notes)
+    if not uses.any():
+        raise UserError(
+            f"None of the spans in {file.name} falls within the data. "
+            "Give seconds from the start or times on the data's clock, and check the recording's name and time zone."
+        )
+    if not uses.all():
+        missed = quoted(file.names["label"][int(np.argmin(uses))])
+        notes.warn(file.name, f"{(uses == 0).sum()} spans, such as a {missed}, fall within no recording. Check them.")
+
+
+def _key(text: str) -> str:
+    return fold(without_extension(text.strip().replace("\\", "/")))
+
+
+def _on_clock(file: SpanFile, edges: NDArray[np.float64], stream: Stream) -> tuple[NDArray[np.float64], str]:
+    """Spans count from the recording's start or on its clock; the first reading that fits the recording is taken."""
+    first, last = stream.first_s, stream.last_s + 1 / stream.rate_hz
+    if file.by_sample:
+        return first + edges / stream.rate_hz, "sample numbers from 0"
+    readings = []
+    for unit_s in [file.unit_s] if file.unit_s else dict.fromkeys([1.0, stream.tick_s]):
+        unit = "seconds" if unit_s == 1 else f"units of {unit_s:g} s"
+        own = (edges * unit_s, f"{unit} on the data's clock")
+        elapsed = (first + edges * unit_s, f"{unit} from the start")
+        readings += [elapsed, own] if edges.min() * unit_s < first - 1 / stream.rate_hz else [own, elapsed]
+    readings.append((edges + first // clocks.DAY_S * clocks.DAY_S, "the time of day"))
+
+    def fit(reading: tuple[NDArray[np.float64], str]) -> float:
+        within = np.diff(np.clip(reading[0], first, last)).sum()
+        return min(float(within / max(np.diff(reading[0]).sum(), 1e-9)), 0.5)
+
+    return max(readings, key=fit)
+
+
+def _check_overlap(file: SpanFile, edges: NDArray[np.float64], codes: NDArray[np.int64], notes: Notes) -> None:
+    order = np.argsort(edges[:, 0])
+    if ((edges[order][1:, 0] < edges[order][:-1, 1] - 0.1) & (np.diff(codes[order]) != 0)).any():
+        notes.warn(file.name, "spans with different labels overlap; where they do, the later row was used.")
