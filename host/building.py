@@ -66,13 +66,14 @@ def build(recipe: Recipe, target: Target, folder: Path) -> Firmware:
         recogniser = _compile_recogniser(recipe, target, folder)
         recogniser_size = _size_alone(recogniser, recipe, target, folder)
         _check_fit(target, "The recogniser alone", recogniser_size)
+        shrinking = targets.ARDUINO_SHRINKING if target.name == "uno" else ()
         application = [
-            compile_source(target, source, _model_flags(recipe), folder / f"{source.stem}.o")
+            compile_source(target, source, [*_model_flags(recipe), *shrinking], folder / f"{source.stem}.o")
             for source in find_sources(*targets.APPLICATION)
         ]
         program = folder / "firmware.elf"
         objects = [*recogniser, *application, *_board_objects(recipe, target)]
-        _link(target, recipe, program, *objects)
+        _link(target, recipe, program, *shrinking, *objects)
     except ToolFailed as failure:
         if _TOO_BIG.search(failure.complaint):
             raise _too_big(target, f"The model does not fit {target.title}.") from None

@@ -20,7 +20,6 @@ from host.toolchain import run_tool
 Samples = NDArray[np.int16]
 
 _TOO_MANY_TICKS = 2**31
-_METER_FUNCTIONS = {"run", "refine", "nothing", "har_board_measure", "har_stack_paint", "har_stack_used", "??"}
 
 
 @dataclass(frozen=True)
@@ -136,7 +135,7 @@ class SimulatedRun:
         totals: Counter[str] = Counter()
         for name, cycles in zip(lines.splitlines()[::2], cycles_by_address.values(), strict=True):
             totals[name.split(".")[0]] += cycles
-        return {name: round(total / windows) for name, total in totals.most_common() if name not in _METER_FUNCTIONS}
+        return {name: round(total / windows) for name, total in totals.most_common() if windows}
 
 
 @contextlib.contextmanager
@@ -144,5 +143,10 @@ def simulated_run(recipe: Recipe, target: str) -> Iterator[SimulatedRun]:
     with tempfile.TemporaryDirectory(prefix="harsym-") as folder, contextlib.ExitStack() as running:
         firmware = build(recipe, find_target(target), Path(folder))
         report = Path(folder, "report.txt")
-        simulator = running.enter_context(simulate(firmware, ["--report", str(report)] if target == "uno" else []))
+        options = []
+        if target == "uno":
+            symbols = (line.split() for line in run_tool(firmware.target, "nm", "-g", firmware.program).splitlines())
+            push = next(words[0] for words in symbols if words[-1] == "har_push")
+            options = ["--report", str(report), "--profile", f"0x{push}"]
+        simulator = running.enter_context(simulate(firmware, options))
         yield SimulatedRun(running.enter_context(simulator.connect()), firmware, running, report)

@@ -6,10 +6,13 @@ The model folder is $HARSYM_MODEL, or else the environment's custom_model. "none
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 from SCons.Script import COMMAND_LINE_TARGETS, DefaultEnvironment
 
 NEED_NO_MODEL = {"clean", "cleanall", "fullclean", "stop", "monitor", "envdump"}
+# These shrink the code around the recogniser. It is built without them, as `host verify --sim uno` measures it.
+NOT_FOR_THE_RECOGNISER = {"-flto", "-mcall-prologues", "-mstrict-X"}
 
 env = DefaultEnvironment()
 name = env.GetProjectOption("custom_model")
@@ -32,4 +35,12 @@ if building and not ((sources / "har.h").is_file() and (sources / "har.c").is_fi
     )
     env.Exit(1)
 
+
+def compile_recogniser(build_env: Any, node: Any) -> Any:
+    flags = build_env["CCFLAGS"]
+    return build_env.Object(node, CCFLAGS=[flag for flag in flags if str(flag) not in NOT_FOR_THE_RECOGNISER])
+
+
 env.Prepend(CPPPATH=[str(sources)])
+if env.GetProjectOption("board", "").endswith("uno"):
+    env.AddBuildMiddleware(compile_recogniser, "*har_model.c")

@@ -71,6 +71,8 @@ static void take_option(har_bench_setup *setup, const char *name, const char *va
         setup->report = value;
     } else if (strcmp(name, "--ram-floor") == 0) {
         setup->ram_floor = (uint32_t)strtoul(value, NULL, 0);
+    } else if (strcmp(name, "--profile") == 0) {
+        setup->profiled = (uint32_t)strtoul(value, NULL, 0);
     } else if (strcmp(name, "--clock-ms") == 0) {
         setup->clock_ms = (uint32_t)strtoul(value, NULL, 0);
     } else if (strcmp(name, "--speed") == 0) {
@@ -94,7 +96,7 @@ static void take_option(har_bench_setup *setup, const char *name, const char *va
 }
 
 har_bench_setup har_bench_start(int argc, char **argv) {
-    har_bench_setup setup = {NULL, NULL, NULL, 0, 0, &chip};
+    har_bench_setup setup = {NULL, NULL, NULL, 0, 0, 0, &chip};
     for (int i = 1; i < argc; i += 2) {
         if (i + 1 == argc) {
             fail(argv[i], "needs a value");

@@ -6,7 +6,7 @@ from pathlib import Path
 FIRMWARE = Path(__file__).resolve().parents[1]
 ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
 
-# What PlatformIO's atmelavr platform uses, without link-time optimisation, which platformio.ini turns off there.
+# What PlatformIO's atmelavr platform uses, but for link-time optimisation, which never touches the recogniser.
 OPTIMISATION = ("-Os", "-ffunction-sections", "-fdata-sections")
 C_FLAGS = ("-std=gnu11", "-Wall")
 CXX_FLAGS = ("-std=gnu++11", "-Wall", "-fno-exceptions", "-fno-threadsafe-statics")
@@ -21,7 +21,10 @@ UNO_SIMULATOR = ("sim/uno.c", *BENCH)
 BARE_RUNTIME = "sim/qemu/memory.c"
 
 ARDUINO_CORE = ARDUINO / "cores/arduino"
+# For everything on an Uno but the recogniser. The platform gives the first, and platformio.ini the rest.
+ARDUINO_SHRINKING = ("-flto", "-mcall-prologues", "-mstrict-X")
 ARDUINO_FLAGS = (
+    *ARDUINO_SHRINKING,
     "-DF_CPU=16000000L",
     "-DARDUINO=10819",
     "-DARDUINO_ARCH_AVR",

@@ -1,7 +1,7 @@
 /* An Uno on libsimavr, with a sensor on its I2C bus. Options are in har_bench.h. The EEPROM outlasts resets.
  *
  * The report has a line "stack MAIN INTERRUPT", the deepest use of each in bytes, then a line "ADDRESS CYCLES" for
- * each instruction that ran while the firmware's cycle meter was on. */
+ * each instruction that ran within the profiled function while the firmware's cycle meter was on. */
 #include <simavr/avr_twi.h>
 #include <simavr/avr_uart.h>
 #include <simavr/sim_avr.h>
@@ -11,7 +11,7 @@
 #include "har_bench.h"
 
 enum { CYCLES_PER_US = 16, SLICE_CYCLES = 16000, FLASH_BYTES = 0x8000, BOOTLOADER = 0x7e00, RAM_END = 0x8ff };
-enum { MCUSR = 0x54, EXTERNAL_RESET = 2, TCCR2B = 0xb1, FULL_CLOCK = 1 };
+enum { MCUSR = 0x54, EXTERNAL_RESET = 2, TCCR2B = 0xb1, FULL_CLOCK = 1, RETURN_ADDRESS_BYTES = 2 };
 enum { OUT_MASK = 0xfe0f, OUT_SPL = 0xbe0d, OUT_SREG = 0xbe0f, EXIT_CRASHED = 3 };
 
 static har_bench_setup setup;
@@ -87,17 +87,24 @@ static bool stack_pointer_is_half_set(void) {
     return opcode(avr->pc) == OUT_SPL || (opcode(avr->pc) == OUT_SREG && opcode(avr->pc + 2) == OUT_SPL);
 }
 
+static unsigned stack_pointer(void) {
+    return avr->data[R_SPL] | (unsigned)avr->data[R_SPH] << 8;
+}
+
 /* The two depths are kept apart, since their sum is the worst case whether or not it ever came about. */
 static void watch_stack(void) {
-    static unsigned main_depth;
-    const unsigned pointer = avr->data[R_SPL] | (unsigned)avr->data[R_SPH] << 8;
+    static unsigned interrupted_depth;
+    const unsigned pointer = stack_pointer();
     const unsigned depth = RAM_END - pointer;
     if (avr->interrupts.running_ptr > 0) {
-        if (depth > main_depth + interrupt_stack_bytes) {
-            interrupt_stack_bytes = depth - main_depth;
+        if (interrupted_depth == 0) {
+            interrupted_depth = depth - RETURN_ADDRESS_BYTES;
+        }
+        if (depth > interrupted_depth + interrupt_stack_bytes) {
+            interrupt_stack_bytes = depth - interrupted_depth;
         }
     } else {
-        main_depth = depth;
+        interrupted_depth = 0;
         if (depth > main_stack_bytes && !stack_pointer_is_half_set()) {
             main_stack_bytes = depth;
         }
@@ -105,6 +112,19 @@ static void watch_stack(void) {
     if (pointer + 1 < setup.ram_floor && !stack_pointer_is_half_set()) {
         fputs("the stack ran into the variables\n", stderr);
         exit(EXIT_CRASHED);
+    }
+}
+
+static void profile(uint32_t word, avr_cycle_count_t cycles) {
+    static uint32_t return_address;
+    if (return_address != 0) {
+        metered_cycles[word] += cycles;
+        if (avr->pc == return_address) {
+            return_address = 0;
+        }
+    } else if (avr->pc == setup.profiled && avr->data[TCCR2B] == FULL_CLOCK) {
+        const uint8_t *stack = avr->data + stack_pointer();
+        return_address = 2 * ((uint32_t)stack[1] << 8 | stack[2]);
     }
 }
 
@@ -122,9 +142,7 @@ static bool run_slice(void) {
         slept = slept || state == cpu_Sleeping;
         if (setup.report != NULL) {
             watch_stack();
-            if (avr->data[TCCR2B] == FULL_CLOCK) {
-                metered_cycles[word] += avr->cycle - before;
-            }
+            profile(word, avr->cycle - before);
         }
     }
     return slept;

@@ -64,7 +64,7 @@ def sensor_options() -> list[str]:
 
 def build_uno() -> tuple[list[object], list[object]]:
     require(targets.ARDUINO_CORE.is_dir(), "the Arduino core")
-    env.Append(CCFLAGS=list(targets.ARDUINO_FLAGS))
+    env.Append(CCFLAGS=list(targets.ARDUINO_FLAGS), LINKFLAGS=list(targets.ARDUINO_SHRINKING))
     env.Append(LIBS=[env.BuildLibrary("$BUILD_DIR/core", str(targets.ARDUINO_CORE), "+<*> -<*.S>")])
     program = env.BuildProgram()
     sources = [str(path) for path in targets.find_sources(*targets.UNO_SIMULATOR)]
@@ -108,8 +108,8 @@ if COMMAND_LINE_TARGETS != ["stop"]:
     env.Replace(
         CC=f"{tool}gcc",
         CXX=f"{tool}g++",
-        AR=f"{tool}ar",
-        RANLIB=f"{tool}ranlib",
+        AR=f"{tool}gcc-ar",
+        RANLIB=f"{tool}gcc-ranlib",
         PROGNAME="firmware",
         PROGSUFFIX=".elf",
         SIZETOOL=f"{tool}size",
