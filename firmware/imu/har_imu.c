@@ -47,7 +47,8 @@ static const har_driver har_drivers[] = {
 enum { HAR_STEP_STOPPED, HAR_STEP_SEARCH, HAR_STEP_CONFIGURE, HAR_STEP_CLEAR, HAR_STEP_RUN };
 enum { HAR_SEARCH_MS = 250, HAR_SETTLE_MS = 100, HAR_POLL_MS = 4 };
 
-/* A chip is given up after 125 empty polls in a row, which take half a second or more, or after 5 failed ones. */
+/* A chip is given up after 125 empty polls in a row, which take half a second or more, or after 5 failures
+ * or overflows with no sample between them. */
 enum { HAR_PATIENCE = 125, HAR_PATIENCE_PER_FAILURE = 25 };
 
 static void har_count(uint16_t *counter, uint16_t more) {
@@ -80,6 +81,18 @@ static void har_give_up(har_imu *imu) {
                                               : HAR_IMU_MISSING;
     har_count(&imu->faults.restarts, 1);
     har_go_to(imu, HAR_STEP_SEARCH, HAR_POLL_MS);
+}
+
+static void har_lose_patience(har_imu *imu, uint8_t cost) {
+    if (imu->patience > cost) {
+        imu->patience = (uint8_t)(imu->patience - cost);
+    } else if (imu->bus != HAR_I2C_OK || (imu->flags & (HAR_FLAG_DIRECT | HAR_FLAG_QUEUE_WORKS))) {
+        har_give_up(imu);
+    } else {
+        imu->flags |= HAR_FLAG_DIRECT; /* some clones have no queue */
+        imu->patience = HAR_PATIENCE;
+        har_go_to(imu, HAR_STEP_CLEAR, 0);
+    }
 }
 
 /* Returns the status that the search leaves. */
@@ -123,6 +136,7 @@ static void har_take_search_step(har_imu *imu) {
     }
     har_clear_flags(imu, HAR_FLAG_DIRECT | HAR_FLAG_QUEUE_WORKS);
     imu->flags |= HAR_IMU_USE_FIFO ? 0 : HAR_FLAG_DIRECT;
+    imu->patience = HAR_PATIENCE;
 #if HAR_IMU_TRIM_RATE
     imu->trim = HAR_TRIM_ONE;
 #endif
@@ -131,7 +145,7 @@ static void har_take_search_step(har_imu *imu) {
 
 static void har_configure(har_imu *imu) {
     har_clear_flags(imu, HAR_FLAG_GYRO | HAR_FLAG_RETUNE);
-    if (imu->flags & HAR_FLAG_WANTS_GYRO) {
+    if ((imu->flags & HAR_FLAG_GYRO_ALLOWED) && imu->config.axes > 3) {
         imu->flags |= HAR_FLAG_GYRO;
     }
     imu->rate_millihz = imu->config.rate_millihz;
@@ -155,7 +169,6 @@ static void har_clear_queue(har_imu *imu, uint32_t now_ms) {
     HAR_DRIVER(imu).clear_queue(imu);
     har_count_missed(imu, now_ms, 0);
     har_resample_begin(imu);
-    imu->patience = HAR_PATIENCE;
 #if HAR_IMU_TRIM_RATE
     har_trim_begin(imu, now_ms);
 #endif
@@ -169,26 +182,19 @@ static void har_poll(har_imu *imu, uint32_t now_ms) {
     } else {
         queued = HAR_DRIVER(imu).queued(imu);
     }
-    const bool failed = har_failed(imu);
-    if (failed || queued == 0) {
-        const uint8_t cost = failed ? HAR_PATIENCE_PER_FAILURE : 1;
-        if (imu->patience > cost) {
-            imu->patience = (uint8_t)(imu->patience - cost);
-        } else if (failed || (imu->flags & (HAR_FLAG_DIRECT | HAR_FLAG_QUEUE_WORKS))) {
-            har_give_up(imu);
-        } else {
-            imu->flags |= HAR_FLAG_DIRECT; /* some clones have no queue */
-            har_go_to(imu, HAR_STEP_CLEAR, 0);
-        }
+    if (har_failed(imu)) {
+        har_lose_patience(imu, HAR_PATIENCE_PER_FAILURE);
+    } else if (queued == 0) {
+        har_lose_patience(imu, 1);
     } else if (queued == HAR_QUEUE_OVERFLOWED) {
         har_go_to(imu, HAR_STEP_CLEAR, 0);
+        har_lose_patience(imu, HAR_PATIENCE_PER_FAILURE);
     } else {
         if (har_is_direct(imu)) {
             har_count_missed(imu, now_ms, 1);
         }
         imu->fresh_ms = now_ms;
         imu->queued = queued;
-        imu->patience = HAR_PATIENCE;
 #if HAR_IMU_TRIM_RATE
         har_trim(imu, now_ms);
 #endif
@@ -235,8 +241,10 @@ static bool har_take_sample(har_imu *imu, int16_t *sample) {
     if (har_failed(imu) || !in_step) { /* a partly read queue no longer starts at a sample */
         har_count(&imu->faults.missed, 1);
         har_go_to(imu, HAR_STEP_CLEAR, HAR_POLL_MS);
+        har_lose_patience(imu, HAR_PATIENCE_PER_FAILURE);
         return false;
     }
+    imu->patience = HAR_PATIENCE;
     if (har_is_clipped(raw)) {
         har_count(&imu->faults.clipped, 1);
     }
@@ -261,10 +269,10 @@ bool har_imu_retune(har_imu *imu, uint32_t rate_millihz, bool gyro_on) {
         return false;
     }
     imu->config.rate_millihz = rate_millihz;
-    har_clear_flags(imu, HAR_FLAG_WANTS_GYRO);
+    har_clear_flags(imu, HAR_FLAG_GYRO_ALLOWED);
     imu->flags |= HAR_FLAG_RETUNE;
-    if (gyro_on && imu->config.axes > 3) {
-        imu->flags |= HAR_FLAG_WANTS_GYRO;
+    if (gyro_on) {
+        imu->flags |= HAR_FLAG_GYRO_ALLOWED;
     }
     return true;
 }

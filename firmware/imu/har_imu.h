@@ -110,6 +110,7 @@ uint8_t har_imu_read(har_imu *imu, uint32_t now_ms, int16_t *sample);
 
 /* Changes the rate, and powers the gyroscope down or up, once the samples already queued have been read.
  * Rotation reads zero while the gyroscope is down, and is unsettled for up to 100 ms after it comes up.
+ * An MPU-6050 keeps worse time without it, even for a model that reads no rotation.
  * Returns false, and changes nothing, for a rate below 1 Hz or above 200 Hz. */
 bool har_imu_retune(har_imu *imu, uint32_t rate_millihz, bool gyro_on);
 

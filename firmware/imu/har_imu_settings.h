@@ -43,7 +43,7 @@
 #endif
 
 /* Time the chip against the board's clock, and resample from the rate it really has. An MPU-6050 keeps within
- * about 1% of its setting, and is never trimmed. */
+ * about 1% of its setting while its gyroscope runs, and is never trimmed. */
 #ifndef HAR_IMU_TRIM_RATE
 #define HAR_IMU_TRIM_RATE (HAR_IMU_LSM6DS || HAR_IMU_LSM9DS1 || HAR_IMU_LSM303AGR || HAR_IMU_BMI270)
 #endif

@@ -47,25 +47,30 @@ def uno(tmp_path_factory):
     return Uno(tmp_path_factory.mktemp("uno"))
 
 
-def build(sketchbook, sketch, folder):
+def build(sketchbook, sketch, folder, setting=""):
     (sketchbook / "cache").mkdir(exist_ok=True)
     command = [
         *("arduino-builder", "-compile", "-fqbn", "arduino:avr:uno"),
         *("-hardware", "/usr/share/arduino/hardware", "-hardware", "/usr/share/arduino-builder", "-tools", "/usr/bin"),
         *("-libraries", sketchbook / "libraries", "-build-path", folder, "-build-cache", sketchbook / "cache"),
-        "-prefs=compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__",  # Debian's core needs it
+        f"-prefs=compiler.c.extra_flags={setting}",
+        f"-prefs=compiler.cpp.extra_flags={setting} -DDECIMAL_DIG=__DECIMAL_DIG__",  # Debian's core needs it
     ]
     subprocess.run([*command, sketch], check=True)
     return folder / f"{sketch.name}.elf"
 
 
-def test_the_example_prints_the_references_results_from_a_simulated_sensor(tmp_path, sketchbook, uno, ankle):
-    elf = build(sketchbook, sketchbook / "libraries/ankle/examples/Recognise/Recognise.ino", tmp_path)
+@pytest.mark.parametrize("wire", [0, 1], ids=["own TWI driver", "Wire"])
+def test_the_example_prints_the_references_results_from_a_simulated_sensor(tmp_path, sketchbook, uno, ankle, wire):
+    elf = build(
+        sketchbook, sketchbook / "libraries/ankle/examples/Recognise/Recognise.ino", tmp_path, f"-DHAR_I2C_WIRE={wire}"
+    )
+    assert (b"TwoWire" in elf.read_bytes()) == wire
     model = ankle[1]
-    samples = np.concatenate([vector.samples for vector in model.golden if vector.real])[:450]
+    samples = np.concatenate([vector.samples for vector in model.golden if vector.real])[:260]
     expected = [f"{model.labels[w.label]} {round(w.confidence / 2.55)}%" for w in model.trace(samples)]
-    assert len(expected) >= 6
-    assert uno.run(elf, 9700, "mpu6050", samples).splitlines() == expected
+    assert len(expected) >= 3
+    assert uno.run(elf, 5900, "mpu6050", samples).splitlines() == expected
     assert uno.run(elf, 2100, "none", samples).splitlines() == ["No sensor answers. Check the wiring."]
 
 

@@ -40,6 +40,7 @@ static void run(long duration_ms) {
     }
     printf("r status=%d chip=%d chip_id=%d missed=%d clipped=%d bus_errors=%d restarts=%d", imu.status, imu.chip,
            imu.chip_id, imu.faults.missed, imu.faults.clipped, imu.faults.bus_errors, imu.faults.restarts);
+    printf(" mpu_filter=%d mpu_clock=%d", chip.registers[0x1A], chip.registers[0x6B]);
     printf(" measured=%u gyro_measured=%u transfers=%u\n", chip.samples, chip.gyro_samples, har_sim_bus.transfers);
 }
 

@@ -117,3 +117,16 @@ def test_retuning_slows_the_chip_and_stops_its_gyroscope_with_no_gap(bench, chip
     assert fast.count - woken.count == pytest.approx(2 * 50, abs=1)
     np.testing.assert_allclose(played.samples[-1], [0, 0, G, 160, 160, 160], atol=1)
     assert (fast.missed, len(played.gaps)) == (0, 0)
+
+
+@pytest.mark.parametrize("rate_hz", [10, 20, 25, 40, 50, 100, 200])
+def test_an_mpus_filter_is_the_one_nearest_half_the_rate(bench, rate_hz):
+    bandwidths_hz = np.array([260, 184, 94, 44, 21, 10, 5])  # the register map's table
+    played = bench.play("mpu6050", f"start={rate_hz * 1000},3,2,250 run=300")
+    assert played.last.mpu_filter == np.abs(np.log(bandwidths_hz / (rate_hz / 2))).argmin()
+
+
+def test_an_mpu_keeps_time_by_its_gyroscope_until_that_is_powered_down(bench):
+    played = bench.play("mpu6050", "start=50000,3,2,250 run=500 retune=50000,0 run=100 run=500")
+    assert [report.mpu_clock for report in played.reports] == [1, 0, 0]
+    assert 0 < played.reports[1].gyro_measured == played.last.gyro_measured

@@ -117,6 +117,13 @@ def test_a_chip_whose_queue_stays_empty_is_read_through_its_data_registers(bench
     assert_still(played)
 
 
+def test_a_queue_that_overflows_every_time_gives_way_to_the_data_registers(bench):
+    played = bench.play("lsm9ds1", "tick=400 start=50000,6,2,250 run=8000 run=4000", [STILL])
+    assert played.last.count > played.reports[0].count
+    assert played.last.missed - played.reports[0].missed == pytest.approx(4 * 50, rel=0.1)
+    assert_still(played)
+
+
 def test_without_the_queue_samples_lost_to_a_busy_board_are_counted(tmp_path, simulation):
     bench = Bench(tmp_path, simulation, "-DHAR_IMU_USE_FIFO=0")
     played = bench.play("mpu6050", "busy=64,70 start=50000,3,2,250 run=20000", RAMP)

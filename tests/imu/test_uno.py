@@ -46,3 +46,15 @@ def test_an_uno_outlasts_an_empty_bus_and_a_stuck_one(tmp_path, uno):
     played = parse(uno.run(elf, 2700, "mpu6050", NOISE, stuck_ms=(700, 1600)))
     assert [report.status for report in played.reports[:3]] == [OK, BUS_STUCK, BUS_STUCK]
     assert (played.last.status, len(played.gaps)) == (OK, 1)
+
+
+def test_the_layer_stays_small_on_an_uno(tmp_path):
+    (tmp_path / "state.c").write_text('#include "imu/har_imu.h"\nhar_imu imu = {0};\n')
+    sizes = {}
+    for folder, extra in (("imu", [tmp_path / "state.c"]), ("storage", [])):
+        sources = [*FIRMWARE.glob(f"{folder}/*.c"), *extra]
+        subprocess.run([*AVR_GCC, "-r", "-nostdlib", *sources, "-o", tmp_path / "o"], check=True)
+        text, data, bss = map(int, subprocess.check_output(["avr-size", tmp_path / "o"]).split()[6:9])
+        sizes[folder] = text + data, data + bss
+    print(f"bytes of flash and of RAM: {sizes}")
+    assert np.all(np.array([sizes["imu"], sizes["storage"]]) <= [[3500, 76], [1300, 0]])

@@ -8,14 +8,14 @@
 #include "../har_imu.h"
 
 /* har_imu.flags */
-#define HAR_FLAG_GYRO 0x01u        /* the gyroscope is on */
-#define HAR_FLAG_WANTS_GYRO 0x02u  /* and will be after the next configuration */
-#define HAR_FLAG_DIRECT 0x04u      /* the data registers are read, and the queue is off */
-#define HAR_FLAG_RETUNE 0x08u      /* the configuration has changed */
-#define HAR_FLAG_FLOWED 0x10u      /* there has been a sample since har_imu_start */
-#define HAR_FLAG_QUEUE_WORKS 0x20u /* this chip's queue has given one */
-#define HAR_FLAG_GAP 0x40u         /* samples were lost since the last one given out */
-#define HAR_FLAG_NO_PAST 0x80u     /* har_imu.previous is yet to be filled */
+#define HAR_FLAG_GYRO 0x01u         /* rotation is being read */
+#define HAR_FLAG_GYRO_ALLOWED 0x02u /* the caller has not powered the gyroscope down */
+#define HAR_FLAG_DIRECT 0x04u       /* the data registers are read, and the queue is off */
+#define HAR_FLAG_RETUNE 0x08u       /* the configuration has changed */
+#define HAR_FLAG_FLOWED 0x10u       /* there has been a sample since har_imu_start */
+#define HAR_FLAG_QUEUE_WORKS 0x20u  /* this chip's queue has given one */
+#define HAR_FLAG_GAP 0x40u          /* samples were lost since the last one given out */
+#define HAR_FLAG_NO_PAST 0x80u      /* har_imu.previous is yet to be filled */
 
 #define HAR_QUEUE_MOST 200 /* a longer queue is read in parts */
 #define HAR_QUEUE_OVERFLOWED 255

@@ -36,10 +36,10 @@ static void har_mpu_configure(har_imu *imu) {
     const uint8_t gyro = har_gyro_range(imu);
     uint16_t divider = (uint16_t)(UINT32_C(1000000) / imu->rate_millihz);
 
-    /* The widest filter below half the rate: settings 2 to 6 pass 94, 44, 21, 10 and 5 Hz. */
+    /* The filter nearest half the rate: settings 2 to 6 pass 94, 44, 21, 10 and 5 Hz. */
     uint8_t filter = 2;
     for (uint8_t longest_ms = 6; filter < 6 && divider >= longest_ms; filter++) {
-        longest_ms = (uint8_t)(longest_ms * 2u);
+        longest_ms = (uint8_t)(longest_ms * 2u + 1u);
     }
     if (UINT32_C(1000000) / divider != imu->rate_millihz) {
         divider /= 2u;
@@ -51,8 +51,10 @@ static void har_mpu_configure(har_imu *imu) {
     imu->gains[0] = (uint16_t)(2048u << acc);                       /* 16384 counts per g, halving */
     imu->gains[1] = (uint16_t)((gyro < 2 ? 2001u : 1998u) << gyro); /* 131, 65.5, 32.8 and 16.4 per dps */
 
-    har_put(imu, HAR_MPU_PWR_MGMT_1, har_has_gyro(imu) ? 0x01 : 0x00); /* the gyroscope's clock, if it runs */
-    har_put(imu, HAR_MPU_PWR_MGMT_2, har_has_gyro(imu) ? 0x00 : 0x07);
+    /* The gyroscope is also the chip's only accurate clock, so it runs for any model until it is powered down. */
+    const bool gyro_runs = (imu->flags & HAR_FLAG_GYRO_ALLOWED) != 0;
+    har_put(imu, HAR_MPU_PWR_MGMT_1, gyro_runs ? 0x01 : 0x00);
+    har_put(imu, HAR_MPU_PWR_MGMT_2, gyro_runs ? 0x00 : 0x07);
     har_put(imu, HAR_MPU_CONFIG, filter);
     har_put(imu, HAR_MPU_ACCEL_CONFIG_2, filter); /* on an MPU-6050, the threshold of an interrupt that is off */
     har_put(imu, HAR_MPU_SMPLRT_DIV, (uint8_t)(divider - 1u));
