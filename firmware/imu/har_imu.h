@@ -55,12 +55,10 @@ typedef struct {
     uint8_t axes; /* 3: acceleration. 6: then rotation. 9 stands for any model with a magnetometer */
 } har_imu_config;
 
-/* The configuration for the model whose har.h is included. The array fails to compile if the units differ. */
-#define HAR_IMU_MODEL_CONFIG                                \
-    {HAR_RATE_MILLIHZ, HAR_GYRO_RANGE_DPS, HAR_ACC_RANGE_G, \
-     (HAR_HAS_MAG ? 9 : HAR_AXES) *                         \
-         sizeof(                                            \
-             char[HAR_COUNTS_PER_G == HAR_IMU_COUNTS_PER_G && HAR_COUNTS_PER_DPS == HAR_IMU_COUNTS_PER_DPS ? 1 : -1])}
+/* The configuration for the model whose har.h is included. It fails to compile if the units differ. */
+#define HAR_IMU_SAME_UNITS (HAR_COUNTS_PER_G == HAR_IMU_COUNTS_PER_G && HAR_COUNTS_PER_DPS == HAR_IMU_COUNTS_PER_DPS)
+#define HAR_IMU_MODEL_AXES sizeof(char[!HAR_IMU_SAME_UNITS ? -1 : HAR_HAS_MAG ? 9 : HAR_AXES])
+#define HAR_IMU_MODEL_CONFIG {HAR_RATE_MILLIHZ, HAR_GYRO_RANGE_DPS, HAR_ACC_RANGE_G, HAR_IMU_MODEL_AXES}
 
 /* Counts since har_imu_start. Each stops at 65,535. */
 typedef struct {

@@ -9,6 +9,7 @@ import pytest
 from codegen import android
 from tests.exports.events import ACC, EVENT, GYRO, MAG, events_of, merged, replayed
 from tests.imu.bench import SANITIZED, STRICT
+from tests.synthetic import movements, quick_model
 
 HARNESS = Path(__file__).with_name("phone.c")
 
@@ -17,6 +18,10 @@ HARNESS = Path(__file__).with_name("phone.c")
 def sources(tmp_path_factory, wrist):
     cpp = tmp_path_factory.mktemp("phone") / "module/cpp"
     android.export(wrist[0], cpp.parent)
+    return sources_in(cpp)
+
+
+def sources_in(cpp):
     return [f"-I{cpp}", f"-I{cpp}/model", HARNESS, cpp / "har_phone.c", cpp / "model/har.c"]
 
 
@@ -114,6 +119,18 @@ def test_a_stalled_sensor_stops_the_samples_until_it_is_back(desktop):
     samples, counts = resampled(desktop, both(seconds, np.delete(seconds, slice(100, 1000))))
     np.testing.assert_allclose(samples, np.tile(wave(np.delete(seconds, slice(100, 1000))), 2), atol=0.52)
     assert counts == (1, 0)
+
+
+def test_a_magnetometer_model_at_a_rate_with_no_whole_period_keeps_its_grid_for_an_hour(tmp_path):
+    quick_model("har-sr", movements(2, 2, rate_hz=7, sensors="acc+mag"), channels="acc+mag", window_s=4).save(
+        tmp_path / "m"
+    )
+    android.export(tmp_path / "m", tmp_path / "module")
+    subprocess.run(["gcc", *SANITIZED, *sources_in(tmp_path / "module/cpp"), "-o", tmp_path / "phone"], check=True)
+    seconds = np.arange(7 * 3600) / 7
+    counts = np.random.default_rng(0).integers(-32768, 32768, (len(seconds), 6))  # any drift would blend them
+    events = merged(events_of(ACC, seconds, counts[:, :3]), events_of(MAG, seconds, counts[:, 3:]))
+    np.testing.assert_array_equal(resampled([tmp_path / "phone"], events)[0], counts)
 
 
 def test_aarch64_agrees_to_the_bit(tmp_path, sources, desktop, golden_stream):
