@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from trainer.timeline import stretches
 
 _UNDATED: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _TRUE, _RIGHT, _WRONG, _RULE = "#d5dde5", "#0072b2", "#d55e00", "#b8bec6"
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a label may hold a dollar sign
     "text.usetex": False,
     "svg.hashsalt": "harsym",

@@ -8,7 +8,7 @@ from tests.synthetic import movements
 from trainer.report.advice import advise
 from trainer.report.resources import Meter, Resources
 
-ROOMY = Resources("uno", "an Uno", [Meter("Flash", 9000, "bytes", 32256)], whole=True)
+ROOMY = Resources("uno", "an Uno", [Meter("Flash", 9000, 32256, room=18000)], whole=True)
 PLACEMENT = "Wear the board as the recorder was worn."
 
 
@@ -61,7 +61,9 @@ def test_a_class_from_one_person_is_not_blamed_on_what_it_was_taken_for():
     ]
 
 
-def test_a_model_too_large_for_the_board_is_told_so_first(ample):
-    action, reason = next(iter(advice_for(ample, replace(ROOMY, meters=[Meter("RAM", 2049, "bytes", 2048)])).items()))
-    assert "does not fit an Uno" in action
-    assert "2,049" in reason
+@pytest.mark.parametrize(
+    ("used", "action"),
+    [(1400, PLACEMENT), (2048, "Check that it fits an Uno."), (2049, "Make it smaller: it does not fit an Uno.")],
+)
+def test_a_model_too_large_for_the_board_is_told_so_first(ample, used, action):
+    assert next(iter(advice_for(ample, replace(ROOMY, meters=[Meter("RAM", used, 2048, room=1400)])))) == action

@@ -9,8 +9,10 @@ from codegen import cli
 from tests.report.evidence import evidence_of, sections, small_method, text_of, with_guesses
 from tests.synthetic import movements, quick_model, write_csv
 from trainer import commands
+from trainer.model import Model
 from trainer.options import Options
 from trainer.pipeline import Pipeline
+from trainer.prediction import predict_costs
 from trainer.report.page import render
 from trainer.report.wording import percent, without_folders
 from trainer.stage import Kind, Stage
@@ -27,7 +29,7 @@ def test_fit_writes_the_same_whole_report_wherever_the_data_lies(tmp_path, capsy
     pages = []
     for folder in (tmp_path / "one", tmp_path / "an other"):
         folder.mkdir()
-        data = write_csv(movements(seconds=8), folder / "data.csv")
+        data = write_csv(movements(subjects=2, seconds=8), folder / "data.csv")
         assert cli.run(commands, ["fit", str(data), "--out", str(folder / "model"), "--jobs", "1"]) == 0
         pages.append((folder / "model" / "report.html").read_bytes())
     assert pages[0] == pages[1]
@@ -38,7 +40,20 @@ def test_fit_writes_the_same_whole_report_wherever_the_data_lies(tmp_path, capsy
     assert 'class="grid icon"' in found["classes"]
     accuracy = json.loads((folder / "model" / "model.json").read_bytes())["estimate"]["accuracy"]
     assert f"{accuracy:.1%}" in found["accuracy"]
+    costs = predict_costs(Model.load(folder / "model"))
+    cycles_per_hop = 16_000_000 * 64 // 50
+    assert (
+        f"Flash {costs.flash_bytes:,} of 32,256 bytes RAM {costs.ram_bytes:,} of 2,048 bytes "
+        f"Time {costs.cycles:,} of {cycles_per_hop:,} cycles"
+    ) in text_of(found["resources"])
     assert not re.search(rb"<script|<link|<img|src=|href=|url\(|@import|https?:", pages[0])
+
+
+def test_a_method_with_no_prediction_shows_its_tables_as_a_lower_bound(evidence):
+    table_bytes = sum(table.nbytes for table in evidence.model.chain().tables.values())
+    shown = text_of(sections(render(evidence))["resources"])
+    assert f"Flash at least {table_bytes:,} of 32,256 bytes" in shown
+    assert "Time" not in shown
 
 
 def test_a_fit_without_an_estimate_spends_nothing_on_a_report():

@@ -7,7 +7,7 @@ import numpy as np
 
 from trainer.report.accuracy import mixes
 from trainer.report.evidence import Evidence
-from trainer.report.resources import Resources
+from trainer.report.resources import Meter, Resources
 from trainer.report.wording import counted, duration, listed, percent
 
 _ENOUGH_SECONDS = 60
@@ -39,12 +39,18 @@ def advise(evidence: Evidence, resources: Resources) -> list[Advice]:
 
 
 def _too_large(resources: Resources) -> Iterator[Advice]:
+    remedy = "The `words` method keeps to budgets such as `--flash` and `--ram`; or use a larger board."
     if over := [meter for meter in resources.meters if meter.share > 1]:
-        needs = " and ".join(f"{meter.used:,} of its {meter.available:,} {meter.unit} ({meter.name})" for meter in over)
+        yield Advice(f"Make it smaller: it does not fit {resources.board}.", f"{_needs(over)}. {remedy}")
+    elif tight := [meter for meter in resources.meters if meter.room and meter.used > meter.room]:
         yield Advice(
-            f"Make it smaller: it does not fit {resources.board}.",
-            f"It needs {needs}. Fit with `--method words` and a budget, or use a larger board.",
+            f"Check that it fits {resources.board}.",
+            f"{_needs(tight)}, and the serial link and the sensor's driver need room too. {remedy}",
         )
+
+
+def _needs(meters: list[Meter]) -> str:
+    return ", and ".join(f"{meter.name} is {percent(meter.share)} full" for meter in meters)
 
 
 def _lonely_classes(evidence: Evidence) -> Iterator[Advice]:

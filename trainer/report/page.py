@@ -27,7 +27,7 @@ def _inert(value: Any) -> Any:
 
 
 def _with_code(sentence: str) -> Markup:
-    return Markup(re.sub("`(--[a-z +-]+)`", r"<code>\1</code>", str(escape(visible(sentence)))))
+    return Markup(re.sub("`([a-z +-]+)`", r"<code>\1</code>", str(escape(visible(sentence)))))
 
 
 _TEMPLATES = jinja2.Environment(

@@ -4,15 +4,19 @@ from dataclasses import dataclass
 
 from codegen.layout import footprint
 from firmware.sim.targets import TARGETS
+from trainer.prediction import predict_costs
 from trainer.report.evidence import Evidence
+from trainer.stages.words.sizing import UNO_HZ, UNO_ROOM
 
 
 @dataclass(frozen=True)
 class Meter:
     name: str
     used: int
-    unit: str
-    available: int | None
+    available: int | None = None
+    room: int | None = None
+    """What is surely left of `available` beside the rest of the firmware."""
+    unit: str = "bytes"
 
     @property
     def share(self) -> float:
@@ -25,13 +29,21 @@ class Resources:
     board: str
     meters: list[Meter]
     whole: bool
-    """Whether the figures cover the code too, or only its tables and arrays."""
+    """Whether the figures are upper bounds that cover the code too, or only count its tables and arrays."""
 
 
 def resources(evidence: Evidence) -> Resources:
-    target, size = TARGETS[evidence.examples.task.budget.target], footprint(evidence.model.chain())
-    meters = [
-        Meter("Flash", size.table_bytes, "bytes", target.flash_bytes),
-        Meter("RAM", size.state_bytes + size.buffer_bytes, "bytes", target.ram_bytes),
+    target = TARGETS[evidence.examples.task.budget.target]
+    on_uno = target.name == "uno"
+    if costs := predict_costs(evidence.model, target.name):
+        flash_bytes, ram_bytes = costs.flash_bytes, costs.ram_bytes
+        work = [Meter("Time", costs.cycles, round(UNO_HZ * evidence.hop_s) if on_uno else None, unit=costs.unit)]
+    else:
+        size = footprint(evidence.model.chain())
+        flash_bytes, ram_bytes, work = size.table_bytes, size.state_bytes + size.buffer_bytes, []
+    room = UNO_ROOM if on_uno else {}
+    memory = [
+        Meter("Flash", flash_bytes, target.flash_bytes, room.get("flash_bytes")),
+        Meter("RAM", ram_bytes, target.ram_bytes, room.get("ram_bytes")),
     ]
-    return Resources(target.name, target.title, meters, whole=False)
+    return Resources(target.name, target.title, [*memory, *work], whole=costs is not None)
