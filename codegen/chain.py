@@ -26,6 +26,11 @@ class Array:
     def at(self, offset: int) -> "Pointer":
         return Pointer(self, offset)
 
+    def part(self, offset: int, count: int) -> "Array":
+        """Some of a state array's elements, where they lie."""
+        assert self.scope == "state", "a stack array's life is traced by its name"
+        return Array(f"{self.name} + {offset}" if offset else self.name, self.dtype, count, self.scope)
+
 
 @dataclass(frozen=True)
 class Pointer:

@@ -2,6 +2,7 @@
 
 import argparse
 
+from trainer import methods
 from trainer.options import DEFAULT_METHOD, TARGETS, Budget, Options
 
 
@@ -14,7 +15,9 @@ def positive(text: str) -> int:
 def add_model_flags(parser: argparse.ArgumentParser, *, method: bool = True) -> None:
     model = parser.add_argument_group("the model")
     if method:
-        model.add_argument("--method", default=DEFAULT_METHOD, metavar="M", help="a preset (default: %(default)s)")
+        model.add_argument(
+            "--method", default=DEFAULT_METHOD, metavar="M", help="a preset or a .toml file (default: %(default)s)"
+        )
     model.add_argument("--channels", default="acc", help="acc (the default), acc+gyro, acc+mag or acc+gyro+mag")
     model.add_argument("--model-rate", type=float, metavar="HZ", help="default: the data's, or 50 if that is over 60")
     model.add_argument("--window", type=float, metavar="SECONDS", help="default: 128 samples, or 64 below 40 Hz")
@@ -30,4 +33,6 @@ def add_model_flags(parser: argparse.ArgumentParser, *, method: bool = True) -> 
 
 def options_from_flags(args: argparse.Namespace) -> Options:
     budget = Budget(args.flash, args.ram, args.cycles, args.target)
-    return Options(getattr(args, "method", DEFAULT_METHOD), args.channels, args.model_rate, args.window, budget)
+    options = Options(getattr(args, "method", DEFAULT_METHOD), args.channels, args.model_rate, args.window, budget)
+    methods.check(options)
+    return options

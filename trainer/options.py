@@ -1,6 +1,7 @@
 """What a user chooses about a model, and the task that those choices and the data make."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from codegen.errors import UserError
 from trainer.pipeline import Pipeline
@@ -45,7 +46,8 @@ class Task:
 
 @dataclass(frozen=True)
 class Options:
-    method: str | Pipeline = DEFAULT_METHOD
+    method: str | Path | Pipeline = DEFAULT_METHOD
+    """A preset's name, a TOML file, or stages."""
     channels: str = "acc"
     model_rate_hz: float | None = None
     window_s: float | None = None
@@ -53,7 +55,7 @@ class Options:
 
     @property
     def method_name(self) -> str:
-        return self.method if isinstance(self.method, str) else "custom"
+        return "custom" if isinstance(self.method, Pipeline) else Path(self.method).name
 
     def rate_for(self, data_rate_hz: float) -> float:
         """Data faster than 60 Hz is brought down to 50, which holds nearly all the energy of human movement."""

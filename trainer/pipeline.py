@@ -39,7 +39,9 @@ class Pipeline:
             filters.append(rest.pop(0))
         self.filters = Series(filters)
         self.segmenter = next((stage for stage in rest[:1] if isinstance(stage, Segmenter)), Window())
-        self.smoother = next((stage for stage in rest[-1:] if isinstance(stage, Smoother)), Hmm())
+        self.names_window = self.segmenter in rest
+        usual = Hmm(dwell_s=0) if self.segmenter.cuts_events else Hmm()
+        self.smoother = next((stage for stage in rest[-1:] if isinstance(stage, Smoother)), usual)
         self.scorer = Series([stage for stage in rest if stage not in (self.segmenter, self.smoother)])
 
     @property

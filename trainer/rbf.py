@@ -13,7 +13,7 @@ BITS = 15
 MAX_FEATURES = 4096
 _EXPONENT_BITS = 12
 _SEGMENT_BITS = 7
-_POWERS = fixed.rounded(2.0 ** (BITS - np.arange(33) / 32), np.uint16)
+POWERS = fixed.rounded(2.0 ** (BITS - np.arange(33) / 32), np.uint16)
 
 
 def float_kernels(x: Values, vectors: Values, gamma: float) -> Values:
@@ -29,13 +29,17 @@ def width(gamma: float) -> tuple[int, int]:
 
 def kernels(x: Values, vectors: Values, factor: int, shift: int) -> Values:
     """`uint16 [windows, vectors]`, in Q15, within 4 of the formula."""
-    distances = _distances(x, vectors).astype(np.int64)
+    return decay(_distances(x, vectors).astype(np.int64), factor, shift)
+
+
+def decay(distances: Values, factor: int, shift: int) -> Values:
+    """`exp(-gamma * distances)` in Q15, for the `width` of that gamma."""
     return _halvings()[np.minimum(distances * factor >> shift, 1 << 16)]
 
 
 def emit(chain: Chain, source: Array, vectors: Values, factor: int, shift: int) -> Array:
     output = chain.buffer("kernels", np.uint16, len(vectors))
-    stored, powers = chain.table("vectors", vectors), chain.table("powers", _POWERS)
+    stored, powers = chain.table("vectors", vectors), chain.table("powers", POWERS)
     chain.call("har_rbf", source, source.count, stored, len(vectors), factor, shift, powers, output)
     return output
 
@@ -51,8 +55,8 @@ def _distances(x: Values, vectors: Values) -> Values:
 
 @cache
 def _halvings() -> Values:
-    """The kernel at every exponent up to 16, straight between the entries of `_POWERS`."""
+    """The kernel at every exponent up to 16, straight between the entries of `POWERS`."""
     whole, fraction = np.divmod(np.arange((1 << 16) + 1), 1 << _EXPONENT_BITS)
     segment, along = np.divmod(fraction, 1 << _SEGMENT_BITS)
-    high, low = _POWERS[segment].astype(np.int64), _POWERS[segment + 1]
+    high, low = POWERS[segment].astype(np.int64), POWERS[segment + 1]
     return (high - ((high - low) * along >> _SEGMENT_BITS) >> whole).astype(np.uint16)

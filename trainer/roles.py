@@ -1,6 +1,7 @@
 """The three kinds of stage that see a stream, not one window at a time."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,8 @@ class Segmenter(Stage):
     """Decides where windows end, and learns nothing. Its `emit` calls `Chain.begin_window`."""
 
     takes = (Kind.SAMPLES,)
+    cuts_events: ClassVar[bool] = False
+    """Each window is an event of its own, so its neighbours say nothing about it."""
 
     @property
     def window_samples(self) -> int:

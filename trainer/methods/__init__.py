@@ -6,10 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 
 from codegen.errors import UserError
-from trainer.options import Task
+from trainer.method_file import MethodFile
+from trainer.options import Options, Task
 from trainer.pipeline import Pipeline
+from trainer.stages.window import Window
+from trainer.streams import channels_of
 
 Builder = Callable[[Task], Pipeline]
 
@@ -40,18 +44,54 @@ def presets() -> dict[str, Preset]:
     return dict(sorted(_PRESETS.items()))
 
 
-def build(method: str | Pipeline, task: Task) -> Pipeline:
+def build(method: str | Path | Pipeline, task: Task) -> Pipeline:
     """A fresh pipeline for the task, checked but not fitted."""
     chosen = _resolve(method)
     if task.budget.is_set and not chosen.takes_budget:
         able = " or ".join(name for name, found in presets().items() if found.takes_budget)
         raise UserError(f"This method has a fixed size. Leave out --flash, --ram and --cycles, or use --method {able}.")
-    return chosen.build(task).connect(task.channels, task.rate_hz, task.classes)
+    pipeline = chosen.build(task)
+    try:
+        return pipeline.connect(task.channels, task.rate_hz, task.classes)
+    except UserError as refusal:
+        raise (UserError(f"{method}: {refusal}") if _is_file(method) else refusal) from None
 
 
-def _resolve(method: str | Pipeline) -> Preset:
+def check(options: Options) -> None:
+    """Refuse what no data could make work, before any is read: that which two unlike tasks refuse in the same words."""
+    _resolve(options.method)
+    if not _is_file(options.method):
+        return
+    if options.window_s is not None and MethodFile(str(options.method)).sets_window_length:
+        raise UserError(f"{options.method} sets the window's length itself. Take that out, or leave out --window.")
+    channels, refusals = channels_of(options.channels), []
+    for data_rate_hz, classes in ((60, 20), (20, 3)):
+        try:
+            rate_hz = options.rate_for(data_rate_hz)
+            build(options.method, Task(channels, rate_hz, classes, options.window_for(rate_hz), options.budget))
+            return
+        except UserError as refusal:
+            refusals.append(str(refusal))
+    if len(set(refusals)) == 1:
+        raise UserError(refusals[0])
+
+
+def _is_file(method: str | Path | Pipeline) -> bool:
+    return isinstance(method, Path) or (isinstance(method, str) and method.lower().endswith(".toml"))
+
+
+def _resolve(method: str | Path | Pipeline) -> Preset:
     if isinstance(method, Pipeline):
-        return Preset(lambda _: copy.deepcopy(method), takes_budget=False)
+        return Preset(lambda task: _with_window(copy.deepcopy(method), task), takes_budget=False)
+    if _is_file(method):
+        file = MethodFile(method)
+        return Preset(lambda task: _with_window(Pipeline(*file.stages(task.window_samples)), task), takes_budget=False)
     if method not in presets():
-        raise UserError(f"There is no method {method!r}. Choose one of {', '.join(presets())}.")
-    return presets()[method]
+        raise UserError(f"There is no method {method!r}. Give a .toml file, or one of {', '.join(presets())}.")
+    return presets()[str(method)]
+
+
+def _with_window(pipeline: Pipeline, task: Task) -> Pipeline:
+    if not pipeline.names_window:
+        pipeline.segmenter = Window(task.window_samples)
+    return pipeline

@@ -29,7 +29,7 @@ class Lda(Projection):
     def gives(self) -> Port:
         self.require(self.components >= 0, "components cannot be negative")
         self.require(0 <= self.shrinkage <= 1, "shrinkage must be from 0 to 1")
-        most = min(self.given.classes - 1, self.given.count)
+        most = min(self.given.classes - 1, self.dimensions)
         return self.given.to(Kind.FEATURES, min(self.components or most, most))
 
     def directions(self, x: Values, y: Values) -> Values:

@@ -19,8 +19,8 @@ class Pca(Projection):
     name = "pca"
 
     def gives(self) -> Port:
-        count = self.given.count
-        self.require(1 <= self.components <= count, f"components must be from 1 to the {count} features")
+        most = self.dimensions
+        self.require(1 <= self.components <= most, f"components must be from 1 to the {most} values that it projects")
         return self.given.to(Kind.FEATURES, self.components)
 
     def directions(self, x: Values, y: Values) -> Values:

@@ -15,6 +15,11 @@ class Projection(Stage):
 
     takes = (Kind.FEATURES,)
 
+    @property
+    def dimensions(self) -> int:
+        """How many values are projected."""
+        return self.given.count
+
     def directions(self, x: Values, y: Values) -> Values:
         """`[components, features]`, in counts of the output for a count of the centred input `x`."""
         raise NotImplementedError

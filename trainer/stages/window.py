@@ -15,7 +15,7 @@ MAX_WINDOW_SAMPLES = 2048
 
 @dataclass(eq=False)
 class Window(Segmenter):
-    """`length` samples every `hop` (half the length if 0), with each `average` neighbours merged into a point.
+    """`length` samples every `hop`, with each `average` neighbours merged into a point.
 
     A point is low by less than `average` counts, since each sample is divided before it is added.
     """
@@ -23,6 +23,8 @@ class Window(Segmenter):
     length: int = 128
     hop: int = 0
     average: int = 1
+    overlap: float = 0.5
+    """The share of a window that the next one repeats, where `hop` is 0."""
 
     name = "window"
 
@@ -32,7 +34,7 @@ class Window(Segmenter):
 
     @property
     def hop_samples(self) -> int:
-        return self.hop or self.length // 2
+        return self.hop or max(int(round(self.length * (1 - self.overlap), 6)), 1)
 
     @property
     def _shift(self) -> int:
@@ -40,6 +42,8 @@ class Window(Segmenter):
 
     def gives(self) -> Port:
         self.require(4 <= self.length <= MAX_WINDOW_SAMPLES, f"its length must be 4 to {MAX_WINDOW_SAMPLES} samples")
+        self.require(0 <= self.overlap < 1, "its overlap must be at least 0, and under 1")
+        self.require(not self.hop or self.overlap == 0.5, "it takes a hop or an overlap, not both")
         self.require(1 <= self.hop_samples <= self.length, "its hop must be from 1 sample to its length")
         self.require(self.average in (1, 2, 4, 8, 16), "it averages 1, 2, 4, 8 or 16 samples")
         self.require(
