@@ -29,6 +29,14 @@ def build(model, folder, flags=SANITIZED):
     return folder / "dump"
 
 
+def assert_clean_with_16_bit_int(model, folder):
+    """Conversions that are exact on a desktop may narrow on AVR. Tables beyond its address space cannot be tried."""
+    if max(table.nbytes for table in model.chain().tables.values()) < 2**15:
+        command = ["avr-gcc", "-mmcu=atmega328p", *STRICT, "-fsyntax-only", folder / "har.c"]
+        done = subprocess.run(command, capture_output=True)
+        assert done.returncode == 0, done.stderr.decode()
+
+
 def run(program, model, streams):
     """For each stream, a list of (end, label, raw label, confidence) and the taps that led to it."""
     given = b"".join(struct.pack("<I", len(samples)) + samples.astype("<i2").tobytes() for samples in streams)
@@ -65,6 +73,7 @@ def assert_bit_exact(model, folder, streams=None):
     """Every tap and result of the C equals the reference's, also once the model has been saved and loaded."""
     streams = hard_streams(model) if streams is None else streams
     found = run(build(model, folder / "c"), model, streams)
+    assert_clean_with_16_bit_int(model, folder / "c")
     model.save(folder / "model")
     loaded = Model.load(folder / "model")
     assert render(loaded.chain(), loaded.labels).hash == model.hash

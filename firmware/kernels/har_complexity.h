@@ -5,13 +5,24 @@
 #include "har_bag_of_words.h"
 #include "har_fixed.h"
 
+/* The curve at a place given in sixteenths of an entry. Entries rise by less than 400. */
+HAR_INLINE uint16_t har_complexity_overlap(const uint16_t *overlaps, uint16_t place)
+{
+    const uint16_t *entry = overlaps + (place >> 4);
+    uint16_t below = har_rom_next_u16(&entry);
+    uint16_t rise = (uint16_t)(har_rom_u16(entry) - below);
+    return (uint16_t)(below + ((uint16_t)(rise * (place & 15u) + 8u) >> 4));
+}
+
 /* Sums over the bag's distinct words, in bits times words, Q12: the entropy, then the overlap with the uniform
  * histogram and with each class's. At most 4096 words of 16 bits each: 28 bits.
- * `references` holds a code for each of the `vocabulary` words and each class: its share's logarithm, 12 steps to
- * the bit, or 0 for none. `logs` is log2 of a count; `overlaps` is indexed by a code less the word's own share's. */
+ * `references` holds a code for each of the `size` words and each class: its share's logarithm, 12 steps to the bit,
+ * or 0 for none. `sixteenths`, unless NULL, refines each. `logs` is log2 of a count. `overlaps` is indexed by a code
+ * less that of the word's share in the bag. */
 static inline void har_complexity_sums(const uint16_t *bag, uint16_t words, const uint16_t *vocabulary, uint16_t size,
-                                       const uint8_t *references, uint8_t classes, uint8_t uniform_code,
-                                       const uint16_t *logs, const uint16_t *overlaps, uint32_t *sums)
+                                       const uint8_t *references, const uint8_t *sixteenths, uint8_t classes,
+                                       uint16_t uniform_code, const uint16_t *logs, const uint16_t *overlaps,
+                                       uint32_t *sums)
 {
     const uint16_t *end = bag + words;
     uint16_t place = 0;
@@ -19,16 +30,17 @@ static inline void har_complexity_sums(const uint16_t *bag, uint16_t words, cons
     while (bag != end) {
         uint16_t count = har_bag_run(bag, end);
         uint16_t surprise = (uint16_t)(har_rom_u16(logs + words) - har_rom_u16(logs + count));
-        const uint16_t *overlap = overlaps + ((uint16_t)(((uint32_t)surprise * 12 + 2048) >> 8) >> 4);
+        uint16_t steps = (uint16_t)(((uint32_t)surprise * 12) >> 8);
         sums[0] += (uint32_t)count * surprise;
-        sums[1] += (uint32_t)count * har_rom_u16(overlap + uniform_code);
+        sums[1] += (uint32_t)count * har_complexity_overlap(overlaps, (uint16_t)(steps + uniform_code));
         place = har_bag_search(vocabulary, place, size, *bag);
         if (place < size && har_rom_u16(vocabulary + place) == *bag) {
-            const uint8_t *codes = references + (size_t)place * classes;
-            for (uint8_t c = 0; c < classes; c++) {
-                uint8_t code = har_rom_next_u8(&codes);
+            size_t entry = (size_t)place * classes;
+            for (uint8_t c = 0; c < classes; c++, entry++) {
+                uint16_t code = (uint16_t)(har_rom_u8(references + entry) << 4);
                 if (code) {
-                    sums[2 + c] += (uint32_t)count * har_rom_u16(overlap + code);
+                    code = (uint16_t)(code + (sixteenths ? har_rom_u8(sixteenths + entry) : 0u));
+                    sums[2 + c] += (uint32_t)count * har_complexity_overlap(overlaps, (uint16_t)(steps + code));
                 }
             }
         }

@@ -31,8 +31,9 @@ static inline void har_hmm(const int16_t *scores, uint8_t classes, uint16_t gain
         if (c != raw) {
             uint16_t gap = (uint16_t)((uint16_t)scores[raw] - (uint16_t)scores[c]);
             uint32_t product = (uint32_t)gap * gain;
-            uint16_t sum = product >> 20 ? UINT8_MAX : (uint16_t)(((uint16_t)(product >> 8) >> 4) + behind[c]);
-            uint8_t cost = sum > UINT8_MAX ? UINT8_MAX : (uint8_t)sum;
+            bool beyond = (uint16_t)(product >> 16) >= 16;
+            uint16_t sum = beyond ? UINT8_MAX : (uint16_t)(((uint16_t)(product >> 8) >> 4) + behind[c]);
+            uint8_t cost = (uint8_t)(sum > UINT8_MAX ? UINT8_MAX : sum);
             behind[c] = cost;
             if (cost < least) {
                 second = least;

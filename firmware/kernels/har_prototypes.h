@@ -8,7 +8,7 @@
 /* Squared distances saturate here, one short of the mark for "none found yet". */
 #define HAR_FARTHEST (UINT32_MAX - 1)
 
-/* Scales a vector to a length of 1 in Q14, rounding towards zero. The zero vector stays as it is. */
+/* Scales a vector to a length of 1 in Q14, rounding to the nearest. The zero vector stays as it is. */
 static inline void har_unit_vector(const int16_t *x, uint16_t features, int16_t *unit)
 {
     uint64_t square = 0;
@@ -18,7 +18,7 @@ static inline void har_unit_vector(const int16_t *x, uint16_t features, int16_t 
     }
     length = square ? har_sqrt_wide(square) : 1;
     for (uint16_t i = 0; i < features; i++) {
-        int16_t size = (int16_t)(((uint32_t)(x[i] < 0 ? -(int32_t)x[i] : x[i]) << 14) / length);
+        int16_t size = (int16_t)((((uint32_t)(x[i] < 0 ? -(int32_t)x[i] : x[i]) << 14) + length / 2) / length);
         unit[i] = x[i] < 0 ? (int16_t)-size : size;
     }
 }
@@ -74,17 +74,21 @@ static inline void har_prototypes(const int16_t *x, uint16_t features, const int
                                   const uint32_t *counts, uint8_t classes, uint8_t k, uint32_t *distances,
                                   uint8_t *voters, int16_t *scores)
 {
-    uint8_t found = 0, winner;
+    uint8_t winner;
+    for (uint8_t rank = 0; rank < k; rank++) {
+        ((volatile uint32_t *)distances)[rank] = UINT32_MAX; /* volatile keeps memset away */
+        ((volatile uint8_t *)voters)[rank] = 0;
+    }
     for (uint8_t c = 0; c < classes; c++) {
         uint32_t least = UINT32_MAX;
         for (size_t left = (size_t)har_rom_u32(counts + c); left; left--, prototypes += features) {
-            uint32_t last = found < k ? UINT32_MAX : distances[k - 1];
+            uint32_t last = distances[k - 1];
             uint32_t distance = har_prototype_distance(x, prototypes, features, least > last ? least : last);
             if (distance < least) {
                 least = distance;
             }
             if (distance < last) {
-                uint8_t rank = found < k ? found++ : (uint8_t)(k - 1);
+                uint8_t rank = (uint8_t)(k - 1);
                 for (; k > 1 && rank && distances[rank - 1] > distance; rank--) {
                     distances[rank] = distances[rank - 1];
                     voters[rank] = voters[rank - 1];
@@ -95,7 +99,7 @@ static inline void har_prototypes(const int16_t *x, uint16_t features, const int
         }
         scores[c] = (int16_t)-har_log2_coarse(least + 1);
     }
-    winner = har_vote(voters, found);
+    winner = har_vote(voters, k);
     for (uint8_t c = 0; c < classes; c++) {
         if (c != winner && scores[c] >= scores[winner]) {
             scores[winner] = (int16_t)(scores[c] + 1);

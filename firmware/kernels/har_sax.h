@@ -14,7 +14,7 @@ HAR_INLINE void har_sax_slide(const int16_t *x, int16_t start, uint16_t span, ui
     uint8_t share = 0;
     for (uint8_t part = 0; part < word; part++) {
         int32_t ahead = 0;
-        start = (int16_t)(start + span / word);
+        start = (int16_t)(start + (int16_t)(span / word));
         share = (uint8_t)(share + span % word);
         if (share >= word) {
             share = (uint8_t)(share - word);

@@ -22,11 +22,11 @@ class Complexity(Stage):
 
     In bits, the divergence of p from r is `1 - sum(p * overlap(r / p)) / 2`. Only the words that both hold count,
     so the sum runs over the window's few distinct words. A reference keeps a word's share as a one-byte logarithm,
-    which makes each term one look-up.
+    which makes each term a look-up.
     """
 
     vocabulary: int = 0
-    """The most words that the references keep, commonest first; 0 keeps all."""
+    """The most words that the references keep, commonest first. 0 keeps all, and a second byte of each share."""
 
     name = "complexity"
     takes = (Kind.BAG,)
@@ -48,16 +48,13 @@ class Complexity(Stage):
         commonest = np.argsort(-shares.max(1), kind="stable")[: self.vocabulary or bins]
         self.words_ = np.sort(commonest[counts[commonest].any(1)]).astype(np.uint16)
         self.float_references_ = shares[self.words_]
-        self.references_ = _codes(self.float_references_)
+        codes = _codes(self.float_references_)
+        self.references_ = (codes + 8 * bool(self.vocabulary) >> 4).astype(np.uint8)
+        self.sixteenths_ = (codes[: 0 if self.vocabulary else None] & 15).astype(np.uint8)
         self.uniform_code_ = int(_codes(np.array(1 / bins)))
         self.logs_ = fixed.rounded(np.log2(np.maximum(np.arange(words + 1), 1)) * _LOG_ONE, np.uint16)
-        steps = np.arange(_TOP_CODE + self._steps(1) + 1)
+        steps = np.arange(_TOP_CODE + int(_STEPS_PER_BIT * np.log2(words)) + 3)
         self.overlaps_ = fixed.rounded(_overlap(2.0 ** ((steps - _TOP_CODE) / _STEPS_PER_BIT)) * _LOG_ONE, np.uint16)
-
-    def _steps(self, counts: Values | int) -> Values:
-        """How many steps of a code a word that occurs `counts` times lies below the whole window."""
-        logs = self.logs_.astype(np.int64)
-        return (logs[-1] - logs[counts]) * _STEPS_PER_BIT + _LOG_ONE // 2 >> 12
 
     @property
     def _entropy_gain(self) -> float:
@@ -76,10 +73,14 @@ class Complexity(Stage):
     def transform(self, x: Values) -> Values:
         bag, words = histograms(x, self.given.bins), self.given.count
         counts, logs = bag.data, self.logs_.astype(np.int64)
-        codes = self._per_word(bag, self.references_, self.uniform_code_)
-        terms = self.overlaps_[codes + self._steps(counts)[:, None]] * (codes > 0) * counts[:, None]
+        surprises = logs[-1] - logs[counts]
+        references = (self.references_.astype(np.int32) << 4) + (self.sixteenths_ if self.sixteenths_.size else 0)
+        codes = self._per_word(bag, references, self.uniform_code_)
+        steps = np.arange(16 * len(self.overlaps_) - 16)
+        curve = self.overlaps_[steps >> 4] + (np.diff(self.overlaps_)[steps >> 4] * (steps & 15) + 8 >> 4)
+        terms = curve[codes + (surprises[:, None] * _STEPS_PER_BIT >> 8)] * (codes >= 16) * counts[:, None]
         overlaps = np.add.reduceat(terms, bag.indptr[:-1])
-        entropy = fixed.scale(np.add.reduceat(counts * (logs[-1] - logs[counts]), bag.indptr[:-1]), self._entropy_gain)
+        entropy = fixed.scale(np.add.reduceat(counts * surprises, bag.indptr[:-1]), self._entropy_gain)
         divergences = fixed.scale(np.maximum(2 * words * _LOG_ONE - overlaps, 0), self._divergence_gain)
         return np.column_stack([entropy, divergences, divergences * entropy[:, None] >> 14]).astype(np.int16)
 
@@ -95,9 +96,10 @@ class Complexity(Stage):
     def emit(self, chain: Chain, source: Array) -> Array:
         words, classes, output = self.given.count, self.given.classes, self.output(chain)
         sums = chain.buffer("sums", np.uint32, 2 + classes)
-        references = chain.table("words", self.words_), len(self.words_), chain.table("references", self.references_)
+        vocabulary = chain.table("words", self.words_), len(self.words_)
+        references = chain.table("references", self.references_), chain.table("sixteenths", self.sixteenths_), classes
         curves = chain.table("logs", self.logs_), chain.table("overlaps", self.overlaps_)
-        chain.call("har_complexity_sums", source, words, *references, classes, self.uniform_code_, *curves, sums)
+        chain.call("har_complexity_sums", source, words, *vocabulary, *references, self.uniform_code_, *curves, sums)
         gains = *fixed.factor_and_shift(self._entropy_gain), *fixed.factor_and_shift(self._divergence_gain)
         chain.call("har_complexity", sums, words, classes, *gains, output)
         return output
@@ -113,5 +115,5 @@ def _overlap(ratio: Values) -> Values:
 
 
 def _codes(shares: Values) -> Values:
-    """255 is a share of 1, and every 12 less halves it. 0 stands for none, and for less than 1 in 2.4 million."""
-    return fixed.rounded(_TOP_CODE + _STEPS_PER_BIT * np.log2(np.maximum(shares, 1e-30)), np.uint8)
+    """In sixteenths: 255 is a share of 1, and each 12 less halves it. Under 1, or 1 in 2.4 million, counts as none."""
+    return fixed.rounded(16 * (_TOP_CODE + _STEPS_PER_BIT * np.log2(np.maximum(shares, 1e-30))), np.uint16)

@@ -59,7 +59,7 @@ class Prototypes(Stage):
         wide = x.astype(np.int64)
         if self.metric == "cosine":
             lengths = np.maximum(fixed.sqrt_wide((wide**2).sum(1, keepdims=True)), 1)
-            wide = np.sign(wide) * (np.abs(wide) * UNIT // lengths)
+            wide = np.sign(wide) * ((np.abs(wide) * UNIT + lengths // 2) // lengths)
         nearest, winners = self._search(wide.astype(float), self.prototypes_.astype(float))  # exact below 2**53
         fraction, exponent = np.frexp(nearest + 1)
         return _raised(-(256 * (exponent - 2) + (512 * fraction).astype(np.int64)), winners).astype(np.int16)
