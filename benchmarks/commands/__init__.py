@@ -1,0 +1,1 @@
+"""Measure harsym beside its peers. `python -m benchmarks FOLDER` is short for `report FOLDER`."""
