@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
+from trainer.recordings import SENSORS
+
 LEVEL = -1
 """In place of a lag: the signal's mean, not its steps."""
 SOFT_BINS = 6
 WORD_BINS = 16
 
+_SENSOR_OF = {axes[0]: sensor for sensor, axes in SENSORS.items()}
 _SWING_LAGS = (LEVEL, 0, 1, 4)
 _WORD_LAGS = (1, 2, 4, 8)
 _SHAPE_DELAYS = (2, 4, 7, 10, 14, 20, 27)
@@ -94,7 +97,7 @@ class Frame:
 
         def name(steps: Steps) -> str:
             signal = channels[steps.signal] if steps.signal < self.axes else ""
-            signal = signal or f"{channels[self.first_axis(steps.signal)][0]} along gravity"
+            signal = signal or f"vertical {_SENSOR_OF[channels[self.first_axis(steps.signal)]]}"
             return f"{signal} over {steps.lag}" if steps.lag > 0 else signal
 
         if table.second is None:
