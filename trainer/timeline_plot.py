@@ -1,53 +1,27 @@
 """A timeline as a picture: a lane for each activity."""
 
-import io
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from codegen.errors import UserError
+from trainer.pictures import picture
 from trainer.plaintext import shortened, visible
 from trainer.stage import Values
 from trainer.timeline import stretches
 
-_UNDATED: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _TRUE, _RIGHT, _WRONG, _RULE = "#d5dde5", "#0072b2", "#d55e00", "#b8bec6"
-_STYLE: dict[Any, Any] = {
-    "text.parse_math": False,  # a label may hold a dollar sign
-    "text.usetex": False,
-    "svg.hashsalt": "harsym",
-    "svg.fonttype": "none",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-}
 _MOST_NAMED_SUBJECTS = 30
-
-
-def picture_format(path: Path) -> str:
-    form = path.suffix.lower().removeprefix(".")
-    if form not in _UNDATED:
-        raise UserError(f"{path} is not a kind of picture that can be drawn. End its name with .png, .svg or .pdf.")
-    return form
 
 
 def plot(timeline: pd.DataFrame, lanes: Sequence[str], path: Path) -> None:
     """The recordings lie end to end, each subject's together."""
     timeline = timeline.iloc[np.argsort(pd.factorize(timeline["subject"])[0], kind="stable")]
-    form, picture = picture_format(path), io.BytesIO()
-    with rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=(11, 1.5 + 0.3 * len(lanes)), layout="constrained")
+    with picture(path, 11, 1.5 + 0.3 * len(lanes)) as figure:
         _draw(figure.subplots(), timeline, lanes)
-        figure.savefig(picture, format=form, dpi=130, metadata=_UNDATED[form])
-    path.write_bytes(picture.getvalue())
 
 
 def _draw(axes: Axes, timeline: pd.DataFrame, lanes: Sequence[str]) -> None:

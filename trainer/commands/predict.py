@@ -25,9 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     if args.plot:
-        from trainer import timeline_plot  # matplotlib takes a while to import
+        from trainer import pictures, timeline_plot  # matplotlib takes a while to import
 
-        timeline_plot.picture_format(args.plot)  # before the data is read
+        pictures.picture_format(args.plot)  # before the data is read
     model = Model.load(args.model)
     dataset = reading.read_from_flags(args.data, args)
     timeline = predict(model, dataset)
