@@ -28,7 +28,7 @@ def width(gamma: float) -> tuple[int, int]:
 
 
 def kernels(x: Values, vectors: Values, factor: int, shift: int) -> Values:
-    """`uint16 [windows, vectors]`, in Q15, within 4 of the formula."""
+    """`uint16 [windows, vectors]`, in Q15, within 10 of the formula."""
     return decay(_distances(x, vectors).astype(np.int64), factor, shift)
 
 

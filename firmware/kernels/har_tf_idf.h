@@ -1,0 +1,43 @@
+/* The cosine between a window's words and each class's tf-idf vector. */
+#ifndef HAR_TF_IDF_H
+#define HAR_TF_IDF_H
+
+#include "har_bag_of_words.h"
+#include "har_fixed.h"
+
+/* `bag` holds `count` sorted words a channel, at most 2^15 in all. `tf` is 1 + ln(n) in Q8, from n = 1. Each channel
+ * has sizes[channel] sorted `words`, and each of those a row of `vectors`, which times `gain` are in Q14.
+ * The window's length is below 2^16 and, rounding included, a class's below 2^15, so by Cauchy and Schwarz a dot
+ * product times the gain fits 31 bits. Scores are in Q14. `dots` is room for one number a class. */
+static inline void har_tf_idf(const uint16_t *bag, uint8_t channels, uint16_t count, const uint16_t *tf,
+                              const uint16_t *sizes, const uint16_t *words, const uint8_t *vectors, uint8_t classes,
+                              uint8_t gain, uint32_t *dots, int16_t *scores)
+{
+    uint32_t square = 0;
+    uint16_t length;
+    har_clear(dots, classes * sizeof *dots);
+    for (; channels; channels--, bag += count) {
+        const uint16_t *word = bag, *end = bag + count;
+        uint16_t size = har_rom_next_u16(&sizes), place = 0;
+        while (word != end && *word != HAR_NO_WORD) {
+            uint16_t run = har_bag_run(word, end), weight = har_rom_u16(tf + run - 1);
+            square += (uint32_t)weight * weight;
+            place = har_bag_search(words, place, size, *word);
+            if (place < size && har_rom_u16(words + place) == *word) {
+                const uint8_t *row = vectors + (size_t)place * classes;
+                for (uint8_t c = 0; c < classes; c++) {
+                    dots[c] += (uint32_t)weight * har_rom_next_u8(&row);
+                }
+            }
+            word += run;
+        }
+        words += size;
+        vectors += (size_t)size * classes;
+    }
+    length = square ? har_sqrt(square) : 1;
+    for (uint8_t c = 0; c < classes; c++) {
+        scores[c] = har_saturate((int32_t)(dots[c] * gain / length));
+    }
+}
+
+#endif

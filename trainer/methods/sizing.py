@@ -1,0 +1,29 @@
+"""How the published methods are cut down for a board, whatever the window and the number of classes."""
+
+from trainer.options import Task
+from trainer.stages.window import Window
+
+UNO_TABLE_BYTES = 12_000
+"""What the Uno's firmware and a method's kernels leave of its flash."""
+CORTEX_M0_TABLE_BYTES = 160_000
+_MOST_AVERAGED = 16
+_MOST_POINTS = 128
+
+
+def averaged_window(task: Task, points: int) -> Window:
+    """The task's window, with neighbouring samples averaged until about `points` are left, and never over 128.
+
+    Only a window too long for that keeps neither its exact length nor its hop.
+    """
+    samples, average = task.window_samples, 1
+    while average < _MOST_AVERAGED and (
+        samples > _MOST_POINTS * average or (samples >= 1.5 * points * average and samples % (4 * average) == 0)
+    ):
+        average *= 2
+    return Window(2 * average * round(samples / (2 * average)), average=average)
+
+
+def how_many(bytes_each: int, *, least: int, most: int) -> int:
+    """As many as an Uno holds. If that is under `least`, the Uno is given up for as many as a Cortex-M0 holds."""
+    for_uno = UNO_TABLE_BYTES // bytes_each
+    return min(for_uno if for_uno >= least else max(CORTEX_M0_TABLE_BYTES // bytes_each, 1), most)

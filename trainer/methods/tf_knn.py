@@ -1,0 +1,37 @@
+"""HAR-SR's baseline TF: hand-made features of time and frequency into 3-NN."""
+
+from trainer.methods import preset
+from trainer.methods.sizing import averaged_window, how_many
+from trainer.options import Task
+from trainer.pipeline import Pipeline
+from trainer.stages.features import Features
+from trainer.stages.magnitude import Magnitude
+from trainer.stages.prototypes import Prototypes
+from trainer.stages.scale import Scale
+from trainer.stages.window import Window
+
+_FEATURES_A_CHANNEL = 25
+"""No fewer than `standard` gives for each axis, its share of the magnitude's included."""
+
+
+@preset("tf-knn-paper")
+def tf_knn_paper(task: Task) -> Pipeline:
+    return Pipeline(
+        Window(task.window_samples),
+        Magnitude(keep=True),
+        Features(["time", "frequency"]),
+        Scale("standard"),
+        Prototypes(k=3, metric="euclidean"),
+    )
+
+
+@preset("tf-knn")
+def tf_knn(task: Task) -> Pipeline:
+    per_class = how_many(2 * _FEATURES_A_CHANNEL * len(task.channels) * task.classes, least=2, most=4)
+    return Pipeline(
+        averaged_window(task, points=64),
+        Magnitude(keep=True),
+        Features(["standard"]),
+        Scale("standard"),
+        Prototypes(k=1, metric="euclidean", per_class=per_class, refine=True),
+    )

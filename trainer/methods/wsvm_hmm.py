@@ -1,0 +1,46 @@
+"""WSVM-HMM (Abidine and Fergani): LDA, an SVM with a cost for each class, and an HMM over the SVM's labels."""
+
+from trainer.methods import preset
+from trainer.methods.sizing import averaged_window, how_many
+from trainer.options import Task
+from trainer.pipeline import Pipeline
+from trainer.stages.confusion_hmm import ConfusionHmm
+from trainer.stages.features import Features
+from trainer.stages.lda import Lda
+from trainer.stages.magnitude import Magnitude
+from trainer.stages.scale import Scale
+from trainer.stages.search import Search
+from trainer.stages.series import Series
+from trainer.stages.svm import Svm
+from trainer.stages.window import Window
+
+_MOST_COMPONENTS = 16
+
+
+@preset("wsvm-hmm-paper")
+def wsvm_hmm_paper(task: Task) -> Pipeline:
+    """The paper's cost of 0.1, and its search for the kernel's width."""
+    candidates = [Series([Lda(), Svm(cost=0.1, gamma=gamma, per_class=0)]) for gamma in (1, 2, 4, 8)]
+    return Pipeline(
+        Window(task.window_samples),
+        Magnitude(keep=True),
+        Features(["standard"]),
+        Scale("range"),
+        Search(candidates, folds=5),
+        ConfusionHmm(lag=16, whole_on_host=True),
+    )
+
+
+@preset("wsvm-hmm")
+def wsvm_hmm(task: Task) -> Pipeline:
+    """LDA's result does not depend on the scale of a feature, so the board is spared that stage."""
+    components = min(task.classes - 1, _MOST_COMPONENTS)
+    per_class = how_many(2 * (components + task.classes - 1) * task.classes, least=4, most=8)
+    return Pipeline(
+        averaged_window(task, points=64),
+        Magnitude(keep=True),
+        Features(["standard"]),
+        Lda(components),
+        Svm(per_class=per_class),
+        ConfusionHmm(lag=3),
+    )
