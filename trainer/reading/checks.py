@@ -55,7 +55,7 @@ def check_gravity(placed: list[tuple[str, Recording]], rate_hz: float, options: 
         if motion.steady > 3.5 or (motion.steady > 0.9 * motion.level and 0.085 < motion.steady < 0.125):
             advice = "not 1 g, so the unit is wrong or the data mixes units. Check --acc-unit."
             notes.warn(place, f"gravity measures about {motion.steady:.1g} g, {advice}".replace("1e+01", "10"))
-        elif motion.level < 0.65 or (motion.steady < 0.25 and len(recording.samples) >= 2 * rate_hz):
+        elif motion.level < 0.65 or (motion.steady < 0.3 and len(recording.samples) >= 2 * rate_hz):
             without.append((place, len(recording.samples)))
     has_gravity = 2 * sum(count for _, count in without) <= total if options.gravity is None else options.gravity
     missing = "the acceleration has no gravity, which a board's accelerometer always measures"

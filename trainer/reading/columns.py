@@ -1,7 +1,6 @@
 """Decides which columns of a grid to read, from their names, their first cells and --columns."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,7 +8,8 @@ import pandas as pd
 
 from codegen.errors import UserError
 from trainer.reading.clocks import is_clock
-from trainer.reading.formats.grid import Grid, NotMotionData
+from trainer.reading.formats.grid import Grid, NotMotionData, mostly
+from trainer.reading.headerless import guess_header
 from trainer.reading.headers import (
     ARRIVAL,
     SENSOR_OF,
@@ -66,29 +66,25 @@ def plans(grid: Grid, columns: str | None, notes: Notes) -> list[Plan]:
     plan.native = {"subject", "recording", "label", "ax", "ay", "az"} <= {name.strip().lower() for name in header}
     taken = {*naming.values(), *(at for triple in plan.triples.values() for at in triple.columns)}
     times = [at for at, name in enumerate(header) if at not in taken and cells[at] and parse_time(name) is not None]
-    times = times or [at for at in range(len(header)) if at not in taken and _mostly(is_clock, cells[at])]
+    times = times or [at for at in range(len(header)) if at not in taken and mostly(is_clock, cells[at])]
     if "time" in chosen:
         times = [] if chosen["time"] == "" else [_position(grid, header, chosen["time"])]
     if not times:
         return [plan]
     plan.time = max(times, key=lambda at: _merit(header[at], cells[at], grid.decimal))
-    plan.time_unit, plan.clock = parse_time(header[plan.time]) or None, _mostly(is_clock, cells[plan.time])
+    plan.time_unit, plan.clock = parse_time(header[plan.time]) or None, mostly(is_clock, cells[plan.time])
     if plan.clock and not is_clock(f"2000-01-01 {cells[plan.time][0]}"):
         return [plan]
     if plan.clock:
-        plan.date = next((at for at in times if _mostly(lambda cell: is_clock(f"{cell} 0:00:00"), cells[at])), None)
+        plan.date = next((at for at in times if mostly(lambda cell: is_clock(f"{cell} 0:00:00"), cells[at])), None)
         return [plan]
     return _by_clock(plan, [at for at in times if _same_clock(header, cells, at, plan.time, grid.decimal)])
 
 
-def _mostly(test: Callable[[str], bool], cells: list[str]) -> bool:
-    return 2 * sum(map(test, cells[:20])) > len(cells[:20])
-
-
 def _merit(name: str, cells: list[str], decimal: str | None) -> tuple[bool, int, bool, bool]:
     """The finest clock wins, as a spreadsheet may have rounded another; then one that other sensors' files share."""
-    numeric = _mostly(is_number, cells)
-    fineness = round(4 * len(set(cells)) / max(len(cells), 1)) if numeric or _mostly(is_clock, cells) else -1
+    numeric = mostly(is_number, cells)
+    fineness = round(4 * len(set(cells)) / max(len(cells), 1)) if numeric or mostly(is_clock, cells) else -1
     return name != ARRIVAL, fineness + (len(set(cells)) > 1), numeric, numeric and _first(cells, decimal) > 1e9
 
 
@@ -118,7 +114,7 @@ def _by_clock(plan: Plan, times: list[int]) -> list[Plan]:
 def _naming(header: list[str], cells: list[list[str]], chosen: dict[str, str]) -> dict[str, int]:
     """Among equally sure names, such as activity_id and activity_name, words beat numbers."""
     found = [
-        (*role, _mostly(is_number, cells[at]), at) for at, name in enumerate(header) if (role := parse_naming(name))
+        (*role, mostly(is_number, cells[at]), at) for at, name in enumerate(header) if (role := parse_naming(name))
     ]
     naming = {role: at for role, _, _, at in sorted(found, reverse=True)}
     if "device" in naming and any("." in cell and is_number(cell) for cell in cells[naming["device"]]):
@@ -205,7 +201,7 @@ def _apply_flag(grid: Grid, columns: str | None) -> tuple[list[str], dict[str, s
         chosen |= {role: str(at + 1) for at, (role, _) in enumerate(pairs) if role in _ROLES}
         return grid.header or [f"column {at + 1}" for at in range(width)], chosen
     by_hand = any(role in _AXES for role, _ in pairs)
-    header = grid.header or ([f"column {at + 1}" for at in range(width)] if by_hand else _guess_header(grid, width))
+    header = grid.header or ([f"column {at + 1}" for at in range(width)] if by_hand else guess_header(grid, width))
     chosen = {}
     for role, name in pairs:
         chosen[role] = name if role in SENSORS or not name else str(_position(grid, header, name) + 1)
@@ -221,44 +217,3 @@ def _position(grid: Grid, header: list[str], name: str) -> int:
     raise NotMotionData(
         f"{grid.name} has no column {quoted(name)}, only {some(map(quoted, header), 8)}. Check --columns."
     )
-
-
-def _guess_header(grid: Grid, width: int) -> list[str]:
-    """Without names: time rises, a label is text, a subject is a lasting number in front, and axes come in threes."""
-    header = [""] * width
-    axes: list[tuple[int, bool]] = []
-    for at in range(width):
-        cells = [row[at] for row in grid.head if row[at].strip()]
-        values = to_numbers(pd.Series(cells, dtype=object), grid.decimal)
-        steps = np.diff(values[~np.isnan(values)])
-        rises = len(steps) > 0 and (steps > 0).mean() > 0.3 and (steps < 0).mean() < 0.05
-        whole = len(cells) > 0 and bool((values[~np.isnan(values)] % 1 == 0).all())
-        lasting = whole and len(steps) > 0 and (steps != 0).mean() < 0.05
-        if not cells:
-            continue
-        if "time" not in header and (_mostly(is_clock, cells) or (rises and not axes and _has_room(grid, at))):
-            header[at] = "time"
-        elif not _mostly(is_number, cells):
-            header[at] = "" if cells[0].endswith(":") else "label"
-        elif lasting and not axes and not any(header) and _has_room(grid, at):
-            header[at] = "subject"
-        else:
-            axes.append((at, lasting))
-    if header.count("label") == 2:
-        header[header.index("label")] = "subject"
-    if len(axes) % 3 == 1 and axes[-1][1] and "label" not in header:
-        header[axes.pop()[0]] = "label"
-    if len(axes) not in (3, 6, 9) or header.count("label") > 1 or header.count("subject") > 1:
-        raise NotMotionData(
-            f"{grid.name} has no header, and its {width} columns do not explain themselves. "
-            "Name them in order with --columns, such as --columns time,ax,ay,az,-,label."
-        )
-    for (at, _), name in zip(axes, "xyz" if len(axes) == 3 else _AXES, strict=False):
-        header[at] = name
-    return header
-
-
-def _has_room(grid: Grid, at: int) -> bool:
-    """Whether the numbers after column `at` still make a sensor, and this one is not needed to."""
-    after = sum(map(is_number, grid.head[len(grid.head) // 2][at + 1 :]))
-    return after >= 3 and after % 3 != 2

@@ -119,7 +119,7 @@ class Neighbours:
         self._files = {file.parts: file for file in files}
 
     def find(self, file: File, name: str, up: int = 0) -> File | None:
-        parts = (*file.parts[: -1 - up], name)
+        parts = (*file.parts[: -1 - up], *name.split("/"))
         if parts in self._files:
             return self._files[parts]
         return on_disk(Path(*parts)) if file.on_disk and os.path.isfile(Path(*parts)) else None  # noqa: PTH113

@@ -77,7 +77,8 @@ def gather(sources: list[Any], options: ReadOptions, notes: Notes) -> tuple[list
     for file, reason in skipped:
         if file.parts[:-1] not in recordings:  # a logger's export also holds its location, notes and battery
             cause = str(reason).removeprefix(file.name).strip()
-            (notes.warn if file.named else notes.tell)(file.name, f"passed over, as it {cause}")
+            say = notes.warn if file.named or not file.parts[-1].lower().endswith(".txt") else notes.tell
+            say(file.name, f"passed over, as it {cause}")
     return found, span_files
 
 

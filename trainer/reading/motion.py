@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-_BLOCK_S = 2.0
-_MOST_BLOCKS = 200
+_BLOCK_S = 5.0
+_MOST_BLOCKS = 100
 
 
 @dataclass(frozen=True)
 class Motion:
     steady: float
-    """The typical length of the mean over two seconds: for an accelerometer, gravity."""
+    """The typical length of the mean over five seconds: for an accelerometer, gravity."""
     level: float
     """The typical root-mean-square length."""
     swing: float

@@ -135,15 +135,15 @@ def _fields(take: Take, shared: int, crowds: Counter[tuple[str, ...]]) -> list[s
     telling = {at: text for at in range(max(shared - 3, 0), len(parts)) if (text := _clean(parts[at]))}
     own = [at for at in telling if at >= shared] or [at for at in telling if at >= root - 1][-1:]
     fields = [telling[at] for at in own]
-    if own and crowds[parts[: own[-1] + 1]] <= 1:
+    is_numbered_class = own[-1:] < [len(parts) - 1] and len(fields) == 1 and re.search(r"[^\W\d_]\d+$", fields[0])
+    if own and crowds[parts[: own[-1] + 1]] <= 1 and (not is_numbered_class or _is_activity(fields[0])):
         fields[-1] = _stem(fields[-1])
     fields = [text for text in fields if text]
     if (at := max((at for at in telling if at < min([*own, shared])), default=-9)) >= min([*own, shared]) - 2:
         is_wrapper = at < root or fold(parts[at]) == fold(parts[at - 1])
-        may_label = _is_activity(telling[at]) or (not is_wrapper and len(fields) < 2)
-        if _is_subject(telling[at]) or (
-            may_label and len(words(telling[at])) <= 2 and not any(map(_is_activity, fields))
-        ):
+        names = words(telling[at])
+        may_label = all(map(_is_activity, names)) or (not is_wrapper and len(fields) < 2)
+        if _is_subject(telling[at]) or (names and may_label and not any(map(_is_activity, fields))):
             fields.insert(0, telling[at])
     if len(fields) > 1:  # walking/walking_ana repeats its folder
         rest = re.sub(rf"(?<![^\W_]){re.escape(fields[-2])}(?![^\W_])", "", fields[-1], flags=re.IGNORECASE)

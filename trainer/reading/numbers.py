@@ -18,7 +18,7 @@ _UNIT = re.compile(r"(?<=\d) ?(m?s|m?g|m/s\^?2|rad/s|dps|deg/s|°/s|[uμ]T)$")
 
 
 def _tidy(cell: str) -> str:
-    text = (cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_MINUS)).strip().lstrip("'")
+    text = (cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_MINUS)).strip("'; \t")
     if text.startswith("(") and text.endswith(")"):
         return f"-{text[1:-1]}"
     return f"-{text[:-1]}" if text.endswith("-") else _UNIT.sub("", text)

@@ -1,6 +1,7 @@
 """Settles each signal's unit: from a flag, else from its header, else from the size of what it measured."""
 
 import math
+import re
 from collections.abc import Callable
 
 from codegen.errors import UserError
@@ -14,6 +15,7 @@ _MOVING_G = 0.05
 # A body's turning goes with its shaking: in four public data sets, 34 to 915 dps for each g, or 0.6 to 16 rad/s.
 _MOST_RAD_PER_G, _LEAST_DPS_PER_G, _MOST_DPS_PER_G = 20, 30, 2000
 _FULL_SCALE_RAD = 40
+_STEADY_SHARE = 0.35
 
 
 def settle_units(takes: list[Take], options: ReadOptions, notes: Notes) -> None:
@@ -85,10 +87,10 @@ def _is_own_form(take: Take) -> bool:
 
 
 def _unit_of_gravity(motion: Motion) -> str | None:
-    """Vigorous exercise moves the two-second mean between 0.5 and 1.8 g; without gravity it is near zero."""
-    if motion.steady > 0.42 * motion.level and not (motion.whole and motion.steady > 12):
+    """Vigorous exercise moves the five-second mean between 0.5 and 1.8 g; without gravity it is near zero."""
+    if motion.steady > _STEADY_SHARE * motion.level and not (motion.whole and motion.steady > 12):
         for unit, size in (("g", 1), ("m/s2", STANDARD_GRAVITY)):
-            if 0.5 < motion.steady / size < 1.9 and motion.level / size > 0.75:
+            if 0.45 < motion.steady / size < 1.9 and motion.level / size > 0.75:
                 return unit
     return None
 
@@ -127,7 +129,7 @@ def _nearest_counts(motion: Motion) -> int:
 
 
 def _why_unclear(motion: Motion) -> str:
-    if motion.steady > 0.42 * motion.level and motion.steady > 12:
+    if motion.steady > _STEADY_SHARE * motion.level and motion.steady > 12:
         counts = _nearest_counts(motion)
         return (
             f"seems to hold raw counts, since gravity measures about {motion.steady:.0f}. Give the sensor's counts "
@@ -149,7 +151,8 @@ def _gyro_unit(take: Take, gyro: Motion, acc: Motion) -> str | None:
         return COUNTS
     if gyro.peak > _FULL_SCALE_RAD or (per_g or 0) > _LEAST_DPS_PER_G:
         return "dps"
-    return "rad/s" if per_g and per_g < _MOST_RAD_PER_G else None
+    by_custom = re.search("'(wx|.*rotation.?rate|.*angular_velocity)", take.sources["gyro"].signal.title, re.IGNORECASE)
+    return "rad/s" if by_custom or (per_g and per_g < _MOST_RAD_PER_G) else None
 
 
 def _doubt_gyro(take: Take, gyro: Motion, acc: Motion, notes: Notes) -> None:

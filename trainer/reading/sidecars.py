@@ -5,17 +5,21 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from codegen.errors import UserError
+from trainer.reading import limits
 from trainer.reading.files import File, Neighbours
 from trainer.reading.formats import documents
 from trainer.reading.formats.delimited import text_blocks
 from trainer.reading.formats.dialect import split
 from trainer.reading.notes import Notes
+from trainer.reading.numbers import to_numbers
 from trainer.reading.options import ReadOptions
 from trainer.reading.tables import Names, Table
 
-_METADATA, _LABELS = "Metadata.csv", "info.labels"
+_METADATA, _LABELS, _EVENTS = "Metadata.csv", "info.labels", "meta/time.csv"
 
 
 def is_sidecar(file: File) -> bool:
@@ -32,7 +36,7 @@ def small_table(file: File, options: ReadOptions, most: int) -> list[list[str]]:
 
 
 class Sidecars:
-    """Sensor Logger's Metadata.csv and Edge Impulse's info.labels, each read once."""
+    """Sensor Logger's Metadata.csv, phyphox's meta/time.csv and Edge Impulse's info.labels."""
 
     def __init__(self, neighbours: Neighbours, notes: Notes) -> None:
         self._neighbours, self._notes = neighbours, notes
@@ -42,6 +46,8 @@ class Sidecars:
         if metadata := self._neighbours.find(file, _METADATA):
             rows = small_table(metadata, ReadOptions(), 2)
             table.ios |= len(rows) == 2 and documents.has_ios_signs(dict(zip(*rows, strict=False)))
+        if table.time is not None and table.time_unit == "s" and (events := self._neighbours.find(file, _EVENTS)):
+            _restore_pauses(table.time, small_table(events, ReadOptions(), limits.MAX_RECORDINGS))
         for up in (0, 1):
             if (index := self._neighbours.find(file, _LABELS, up)) and (entry := self._index(index).get(file.parts)):
                 try:
@@ -59,6 +65,15 @@ class Sidecars:
             except (KeyError, TypeError, AttributeError):
                 raise UserError(f"{index.name} does not list files and their labels. Export it again.") from None
         return self._entries[index.parts]
+
+
+def _restore_pauses(times: NDArray[np.float64], events: list[list[str]]) -> None:
+    """phyphox stops its clock while paused, which would hide the gap. Each start is listed beside the real time."""
+    cells = [cell for row in events if row[0] == "START" and len(row) > 2 for cell in row[1:3]]
+    starts = to_numbers(pd.Series(cells, dtype=object), ",").reshape(-1, 2)
+    if len(starts) > 1 and (np.diff(starts, axis=0) >= 0).all():
+        paused_s = (starts[:, 1] - starts[0, 1]) - (starts[:, 0] - starts[0, 0])
+        times += np.maximum(paused_s, 0)[np.maximum(np.searchsorted(starts[:, 0], times, side="right") - 1, 0)]
 
 
 def _label(table: Table, entry: Mapping[str, Any]) -> None:

@@ -15,7 +15,7 @@ from trainer.reading.files import without_extension
 from trainer.reading.formats.grid import BROKEN, Grid, NotMotionData
 from trainer.reading.headers import sensor_in_name
 from trainer.reading.labels import fold
-from trainer.reading.notes import Notes
+from trainer.reading.notes import Notes, quoted
 from trainer.reading.numbers import to_numbers
 from trainer.reading.options import ReadOptions
 
@@ -79,7 +79,10 @@ class _NameColumn:
         self.known: dict[str, int] = {}
 
     def add(self, cells: pd.Series, ignored: NDArray[np.bool_]) -> None:
-        codes, texts = pd.factorize(cells.map(str, na_action="ignore") if cells.dtype == object else cells)
+        try:
+            codes, texts = pd.factorize(cells)
+        except TypeError:  # JSON may hold a list where a name belongs
+            codes, texts = pd.factorize(cells.map(str, na_action="ignore"))
         used = np.bincount(codes[~ignored] + 1, minlength=len(texts) + 1)[1:] > 0
         known = [self._code(str(text)) if use else -1 for text, use in zip(texts, used, strict=True)]
         self._codes.append(np.array([*known, -1], np.int32)[codes])
@@ -138,6 +141,8 @@ def _load(grid: Grid, plan: Plan, options: ReadOptions, notes: Notes) -> Table:
     signals = {
         kind: Signal(np.concatenate(blocks.pop(kind))[kept], t.unit, t.title) for kind, t in plan.triples.items()
     }
+    for kind, signal in signals.items():
+        _refuse_empty_axis(grid, plan.triples[kind].columns, signal)
     table = Table(grid.name, (*grid.parts[:-1], without_extension(grid.parts[-1])), signals, rate_hz=grid.rate_hz)
     table.names = {role: column.finish(kept) for role, column in naming.items() if column.known}
     table.native, table.ios, table.rate_in_title = plan.native, grid.ios, grid.rate_in_title
@@ -150,6 +155,13 @@ def _load(grid: Grid, plan: Plan, options: ReadOptions, notes: Notes) -> Table:
     elif times:
         table.time, table.time_unit = np.concatenate(times)[kept], plan.time_unit
     return table
+
+
+def _refuse_empty_axis(grid: Grid, columns: tuple[int, ...], signal: Signal) -> None:
+    if np.isnan(signal.values[0]).any() and 0 < (empty := np.isnan(signal.values).all(axis=0)).sum() < 3:
+        at = columns[int(np.argmax(empty))]
+        name = quoted(grid.header[at]) if grid.header else at + 1
+        raise UserError(f"{grid.name} has no numbers in its column {name}. Fill it, or pick another with --columns.")
 
 
 def _holds_something(chunk: pd.DataFrame, empty: NDArray[np.bool_], axes: list[int], time: int | None) -> np.ndarray:

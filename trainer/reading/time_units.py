@@ -13,6 +13,7 @@ from trainer.reading.units import SECONDS
 _UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds", "days": "days"}
 # Narrower than a factor of 1000, so that at most one unit fits, and clear of 1 kHz, which a row counter mimics.
 _USUAL_HZ = (4.5, 950)
+_BELIEVABLE_HZ = 9000
 _EPOCH_S = (1e9, 3e9)
 
 
@@ -34,9 +35,9 @@ def settle_time(table: Table, options: ReadOptions, notes: Notes) -> None:
         notes.tell(table.name, "took the time column to count samples; --time-unit overrides that.")
     table.tick_s = SECONDS[unit] if unit else 1 / (step * (options.rate_hz or 1))
     table.rate_hz = 1 / (step * table.tick_s)
-    if not 0.9 * MIN_RATE_HZ <= table.rate_hz <= MAX_RATE_HZ:
+    if not 0.9 * MIN_RATE_HZ <= table.rate_hz <= (MAX_RATE_HZ if options.time_unit else _BELIEVABLE_HZ):
         raise UserError(
-            f"{table.name} has times that make {table.rate_hz:.3g} samples a second. Give their unit with "
+            f"{table.name} has times that make {table.rate_hz:,.5g} samples a second. Give their unit with "
             "--time-unit, or ignore them with --columns time= and give --rate."
         )
     zero = table.time == 0

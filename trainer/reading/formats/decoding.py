@@ -25,6 +25,7 @@ _SCRIPTS = {
     "windows-1251": "[\u0401-\u0457]+",
 }
 _SUPERSETS = {"euc_kr": "cp949", "gb2312": "gbk", "shift_jis": "cp932", "windows-1251": "cp1251"}
+_CONFUSED = {"cp1252": "cp1250", "cp949": "gbk", "gbk": "cp949", "cp932": "gbk"}
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -82,7 +83,9 @@ def _guess(block: bytes, name: str, notes: Notes) -> str:
     """A few labels are all the evidence there is, too little for statistics, so the guess is shown to the user."""
     found = itertools.islice(re.finditer(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\x7e\x80-\xff]{0,80}", block), 5000)
     words = [word for word in dict.fromkeys(match[0] for match in found) if not _is_utf8(word)] or [b""]
-    foreign = [word for word in words if re.match(rb"[\x80-\xff].?[\x80-\xff]", word) and len(word) > 2]
+    foreign = [
+        word for word in words if re.match(rb"[\x80-\xff]{2}|[\x80-\x9f][A-~][\x80-\xff]", word) and len(word) > 2
+    ]
     code_page = _WESTERN
     if foreign and not any(re.search(rb"[a-z]{4}", word) for word in foreign):
         for candidate, script in _SCRIPTS.items():
@@ -91,7 +94,8 @@ def _guess(block: bytes, name: str, notes: Notes) -> str:
                 code_page = _SUPERSETS.get(candidate, candidate)
                 break
     sample = quoted((foreign or words)[0].decode(code_page, "replace"))
-    notes.tell(name, f"not UTF-8, so read as {code_page}. If {sample} looks wrong, give --encoding.")
+    flag = f"--encoding, such as --encoding {_CONFUSED.get(code_page, _WESTERN)}"
+    notes.tell(name, f"not UTF-8, so read as {code_page}. If {sample} looks wrong, give {flag}.")
     return code_page
 
 

@@ -156,7 +156,7 @@ def _parse(name: str, block: bytes, dialect: Dialect, values: Sequence[int], nam
             sep=dialect.delimiter,
             decimal="," if dialect.decimal == "," != dialect.delimiter else ".",
             usecols=sorted({*values, *names}),
-            dtype={str(at): "category" for at in names},
+            dtype={str(at): object for at in names},  # as a category, the label 007 would become 7
             na_values={str(at): ["", "NaN", "nan"] for at in values},
             keep_default_na=False,
             index_col=False,

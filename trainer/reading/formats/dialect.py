@@ -77,11 +77,12 @@ def sniff(lines: list[str], name: str, options: ReadOptions) -> Dialect:
     return Dialect(delimiter, decimal, header, skip, width, least, semicolons, head, rate_hz)
 
 
-def _fit(lines: list[str], delimiter: str) -> tuple[int, int]:
+def _fit(lines: list[str], delimiter: str) -> tuple[int, int, int]:
     """Rows of samples hold at least three numbers, so the right delimiter finds the most such rows."""
     some = lines if len(lines) <= 60 else lines[:20] + lines[-40:]
     counts = [sum(map(is_number, split(line.rstrip("; "), delimiter)[:100])) for line in some]
-    return sum(count >= 3 for count in counts) // 2, sum(count >= 2 for count in counts)
+    names = 0 if any(counts) else recognised(split(lines[-1], delimiter)[:100])
+    return sum(count >= 3 for count in counts) // 2, sum(count >= 2 for count in counts), names
 
 
 def _header(rows: list[list[str]], counts: list[int]) -> tuple[list[str] | None, int]:
@@ -105,7 +106,7 @@ def _header(rows: list[list[str]], counts: list[int]) -> tuple[list[str] | None,
     if best[0] >= 3:
         return best[1:]
     first = next((at for at, count in enumerate(counts) if count >= 2), 0)
-    above = [at for at in wordy if at < first and sum(map(bool, rows[at])) >= counts[first]]
+    above = [at for at in wordy if at < first and not counts[at] and sum(map(bool, rows[at])) >= counts[first]]
     if above and abs(len(rows[above[-1]]) - len(rows[first])) <= 1:
         return rows[above[-1]], above[-1] + 1
     return None, 0

@@ -33,6 +33,11 @@ class Grid:
     ios: bool = False
 
 
+def mostly(test: Callable[[str], bool], cells: list[str]) -> bool:
+    """Whether most of a column's first cells pass a test."""
+    return 2 * sum(map(test, cells[:20])) > len(cells[:20])
+
+
 def from_frame(name: str, parts: tuple[str, ...], frame: pd.DataFrame, header: Sequence[Any] | None) -> Grid:
     frame = frame.set_axis(range(frame.shape[1]), axis=1)
     first = frame.head(HEAD_ROWS).astype(object)

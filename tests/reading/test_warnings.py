@@ -1,0 +1,67 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.reading.samples import AXES, G, frame, load, own, write
+from trainer.reading import read
+
+LONG = np.arange(1600) / 50
+
+
+def sound(**changed):
+    """Two subjects and two classes, with nothing to warn of until a recording is changed."""
+    names = [(label, subject) for label in ("sit", "walk") for subject in ("ana", "bo")]
+    parts = {
+        f"{label}_{subject}": own(label, subject, label, times=LONG, seed=seed)
+        for seed, (label, subject) in enumerate(names)
+    }
+    return pd.concat(changed.get(name, lambda part: part)(part) for name, part in parts.items())
+
+
+def test_sound_data_gets_no_warning():
+    assert load(sound()).warnings == ()
+
+
+def acc(change):
+    return lambda part: part.assign(**{axis: change(part[axis]) for axis in AXES[:3]})
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (acc(lambda x: (x + 6 * (x - x.mean())).clip(-2, 2)), "accelerometer is clipped"),
+        (lambda part: part.assign(gx=(4 * part["gx"]).clip(-250, 250)), "gyroscope is clipped"),
+        (acc(lambda x: x - x.mean()), "gravity is missing here"),
+        (acc(lambda x: x * G), "mixes units"),
+        (lambda part: part[::2], "mixes rates"),
+        (lambda part: own("walk", "bo", "walk", times=LONG).round(3), "same recording twice"),
+    ],
+)
+def test_a_spoilt_recording_is_named_with_its_fault(change, words, said):
+    (warning,) = load(sound(walk_bo=change)).warnings
+    assert words in warning
+    assert "subject bo, recording walk" in warning
+    assert warning in said()
+
+
+def test_a_class_with_little_data_or_one_wearer_is_named():
+    little, lone = load(pd.concat([sound(), own("hop", "bo", seed=9)])).warnings
+    assert "too little data for 'hop' (6 s)" in little
+    assert "Only one subject recorded 'hop'" in lone
+
+
+def test_files_in_different_units_are_each_converted_and_the_mix_is_named(tmp_path):
+    write(tmp_path, {"s1.csv": frame(seed=1), "s2.csv": acc(lambda x: x * G)(frame())})
+    dataset = read(tmp_path)
+    np.testing.assert_allclose(dataset.recordings[1].samples, frame().iloc[:, 1:], atol=1e-5)
+    assert "s2.csv is in m/s2" in dataset.warnings[0]
+
+
+def test_a_sensor_that_some_files_lack_is_left_out_of_all(tmp_path):
+    dataset = read(write(tmp_path, {"s1.csv": frame(seed=1), "s2.csv": frame().iloc[:, :4]}))
+    assert {each.samples.shape for each in dataset.recordings} == {(300, 3)}
+    assert "s2.csv: no gyroscope" in dataset.warnings[0]
+
+
+def test_data_with_no_gravity_at_all_is_marked():
+    assert not load(acc(lambda x: x - x.mean())(sound())).has_gravity
