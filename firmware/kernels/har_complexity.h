@@ -5,13 +5,15 @@
 #include "har_bag_of_words.h"
 #include "har_fixed.h"
 
-/* The curve at a place given in sixteenths of an entry. Entries rise by less than 400. */
-HAR_INLINE uint16_t har_complexity_overlap(const uint16_t *overlaps, uint16_t place)
+/* `count` times the curve, `part` sixteenths of an entry past `entry`. Entries rise by less than 400. */
+HAR_INLINE uint32_t har_complexity_overlap(const uint16_t *entry, uint8_t part, uint16_t count)
 {
-    const uint16_t *entry = overlaps + (place >> 4);
-    uint16_t below = har_rom_next_u16(&entry);
-    uint16_t rise = (uint16_t)(har_rom_u16(entry) - below);
-    return (uint16_t)(below + ((uint16_t)(rise * (place & 15u) + 8u) >> 4));
+    uint16_t value, rise;
+    entry += part >> 4;
+    value = har_rom_next_u16(&entry);
+    rise = (uint16_t)(har_rom_u16(entry) - value);
+    value = (uint16_t)(value + ((uint16_t)(rise * (part & 15u) + 8u) >> 4));
+    return count == 1 ? value : (uint32_t)count * value;
 }
 
 /* Sums over the bag's distinct words, in bits times words, Q12: the entropy, then the overlap with the uniform
@@ -31,16 +33,18 @@ static inline void har_complexity_sums(const uint16_t *bag, uint16_t words, cons
         uint16_t count = har_bag_run(bag, end);
         uint16_t surprise = (uint16_t)(har_rom_u16(logs + words) - har_rom_u16(logs + count));
         uint16_t steps = (uint16_t)(((uint32_t)surprise * 12) >> 8);
+        const uint16_t *curve = overlaps + (steps >> 4);
+        uint8_t part = (uint8_t)(steps & 15u);
         sums[0] += (uint32_t)count * surprise;
-        sums[1] += (uint32_t)count * har_complexity_overlap(overlaps, (uint16_t)(steps + uniform_code));
+        sums[1] += har_complexity_overlap(curve + (uniform_code >> 4), (uint8_t)(part + (uniform_code & 15u)), count);
         place = har_bag_search(vocabulary, place, size, *bag);
         if (place < size && har_rom_u16(vocabulary + place) == *bag) {
             size_t entry = (size_t)place * classes;
             for (uint8_t c = 0; c < classes; c++, entry++) {
-                uint16_t code = (uint16_t)(har_rom_u8(references + entry) << 4);
+                uint8_t code = har_rom_u8(references + entry);
                 if (code) {
-                    code = (uint16_t)(code + (sixteenths ? har_rom_u8(sixteenths + entry) : 0u));
-                    sums[2 + c] += (uint32_t)count * har_complexity_overlap(overlaps, (uint16_t)(steps + code));
+                    uint8_t finer = (uint8_t)(sixteenths ? har_rom_u8(sixteenths + entry) : 0);
+                    sums[2 + c] += har_complexity_overlap(curve + code, (uint8_t)(part + finer), count);
                 }
             }
         }

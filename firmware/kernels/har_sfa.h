@@ -30,12 +30,14 @@ HAR_INLINE void har_sfa_slide(har_sfa_term *term, uint8_t number, uint16_t span,
     }
 }
 
-/* The term's real and imaginary parts, turned to the start of the span, with bits - 2 fraction bits. */
-static inline void har_sfa_turn(const har_sfa_term *term, const int16_t *waves, int32_t *parts)
+/* The term's real part and, if `both`, its imaginary one, turned to the span's start, with bits - 2 fraction bits. */
+static inline void har_sfa_turn(const har_sfa_term *term, const int16_t *waves, bool both, int32_t *parts)
 {
     int16_t c = har_rom_i16(waves + 2 * term->phase), s = har_rom_i16(waves + 2 * term->phase + 1);
     parts[0] = har_scale_signed(term->real, c) + har_scale_signed(term->imaginary, s);
-    parts[1] = har_scale_signed(term->imaginary, c) - har_scale_signed(term->real, s);
+    if (both) {
+        parts[1] = har_scale_signed(term->imaginary, c) - har_scale_signed(term->real, s);
+    }
 }
 
 /* A letter counts the breakpoints below its value, and the first letter weighs most. */
@@ -43,15 +45,16 @@ HAR_INLINE uint16_t har_sfa_spell(const int32_t *values, uint8_t word, uint8_t a
                                   const int32_t *breakpoints)
 {
     uint16_t code = 0;
-    for (; word; word--, values++, breakpoints += alphabet - 1) {
-        uint8_t letter = 0;
-        for (; letter < alphabet - 1; letter++) {
-            int32_t cut = har_rom_i32(breakpoints + letter);
-            if (*values <= (normalise ? har_scale_signed(scale, (int16_t)cut) : cut)) {
+    for (; word; word--, breakpoints += alphabet - 1) {
+        const uint32_t *next = (const uint32_t *)breakpoints;
+        int32_t value = *values++;
+        code = (uint16_t)(code * alphabet);
+        for (uint8_t left = (uint8_t)(alphabet - 1); left; left--, code++) {
+            int32_t cut = (int32_t)har_rom_next_u32(&next);
+            if (value <= (normalise ? har_scale_signed(scale, (int16_t)cut) : cut)) {
                 break;
             }
         }
-        code = (uint16_t)(code * alphabet + letter);
     }
     return code;
 }
@@ -79,7 +82,7 @@ static inline void har_sfa(const int16_t *window, uint8_t channels, uint16_t poi
                 int32_t scale = normalise ? (int32_t)(har_span_spread(&moments) << bits) : 0;
                 values[0] = moments.sum * (1 << (bits - 2));
                 for (uint8_t t = 0; t < count; t++) {
-                    har_sfa_turn(terms + t, waves, values + 1 + 2 * t);
+                    har_sfa_turn(terms + t, waves, 2 * t + 2 < word + normalise, values + 1 + 2 * t);
                 }
                 *words++ = har_sfa_spell(values + normalise, word, alphabet, normalise, scale, breakpoints);
             }

@@ -11,10 +11,12 @@ from trainer.stages.sax import Sax
 from trainer.stages.sfa import Sfa
 from trainer.stages.window import Window
 
-_UNO_POINTS = 216
+_UNO_POINTS = 192
 """A point takes 2 bytes of RAM in the window and 2 as a word, and about 4,000 cycles."""
 _UNO_TABLE_BYTES = 12_500
 """For references and prototypes: what the kernels, the serial link and the IMU driver leave of 32 kB."""
+_UNO_PROTOTYPE_BYTES = 2_000
+"""Each costs about 35 cycles a window."""
 _LEAST_VOCABULARY = 32
 
 
@@ -39,7 +41,7 @@ def har_sr(task: Task) -> Pipeline:
         average *= 2
     points = 2 * (task.window_samples // (2 * average))
     prototype_bytes = 2 * (3 + 2 * task.classes) * task.classes
-    per_class = min(4, max(1, _UNO_TABLE_BYTES // 3 // prototype_bytes))
+    per_class = min(4, max(1, _UNO_PROTOTYPE_BYTES // prototype_bytes))
     spare_bytes = _UNO_TABLE_BYTES - task.label_bytes - per_class * prototype_bytes
     return Pipeline(
         Window(points * average, average=average),
