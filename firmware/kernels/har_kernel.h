@@ -18,6 +18,13 @@
 #define HAR_OUTLINE static
 #endif
 
+/* Before a loop with a small constant count, on processors where the loop would cost as much as its body. */
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__AVR__)
+#define HAR_UNROLL _Pragma("GCC unroll 4")
+#else
+#define HAR_UNROLL
+#endif
+
 /* C99 leaves >> of a negative number to the compiler. The kernels need it to round down. */
 typedef char har_shift_rounds_down[(-3 >> 1) == -2 ? 1 : -1];
 
@@ -34,6 +41,7 @@ static inline void har_tap(har_tap_function observer, uint8_t tap, const void *v
 static inline void har_clear(void *memory, size_t bytes)
 {
     volatile uint8_t *byte = memory;
+    HAR_UNROLL
     while (bytes--) {
         *byte++ = 0;
     }
@@ -43,7 +51,8 @@ static inline void har_clear(void *memory, size_t bytes)
 static inline void har_copy(int16_t *to, const int16_t *from, uint16_t count)
 {
     volatile int16_t *out = to;
-    for (const int16_t *end = from + count; from != end;) {
+    HAR_UNROLL
+    for (; count; count--) {
         *out++ = *from++;
     }
 }

@@ -13,6 +13,25 @@ typedef int32_t har_i24;
 typedef uint32_t har_u24;
 #endif
 
+/* Cortex-M0 loads a signed value only from a pointer plus an offset in a register, and ends a loop soonest when a
+ * subtraction goes below zero. So loops there run backwards by a byte offset, which HAR_KEEP hides from the compiler
+ * lest it turn the offset into pointers. */
+#if defined(__GNUC__) && defined(__ARM_ARCH_6M__)
+#define HAR_KEEP(offset) __asm__("" : "+l"(offset))
+#else
+#define HAR_KEEP(offset) ((void)0)
+#endif
+
+HAR_INLINE int16_t har_at(const int16_t *values, ptrdiff_t offset_bytes)
+{
+    return *(const int16_t *)(const void *)((const char *)values + offset_bytes);
+}
+
+HAR_INLINE uint16_t har_size(int16_t value)
+{
+    return (uint16_t)(value < 0 ? 0u - (uint16_t)value : (uint16_t)value);
+}
+
 /* part / whole in `bits` binary places, rounded down, for part < whole. Long division that stays in 16 bits. */
 HAR_OUTLINE uint8_t har_fraction(uint_fast16_t part, uint_fast16_t whole, uint_fast8_t bits)
 {

@@ -15,28 +15,30 @@ HAR_INLINE void har_nearest_point(const int16_t *features, uint_fast8_t count, u
 }
 
 /* The squared distance between two points of at most 255 coordinates: 24 bits. */
-HAR_OUTLINE har_u24 har_nearest_distance(const uint8_t *point, const uint8_t *prototype, uint_fast8_t count)
+HAR_INLINE har_u24 har_nearest_distance(const uint8_t *point, const uint8_t *prototype, uint_fast8_t count)
 {
     har_u24 sum = 0;
-    do {
-        count--;
 #if defined(__AVR__)
-        uint8_t ours = *point++;
-        uint8_t theirs = har_rom_next_u8(&prototype);
-        uint8_t gap = (uint8_t)(ours > theirs ? ours - theirs : theirs - ours);
+    do {
+        const uint8_t ours = *point++;
+        const uint8_t theirs = har_rom_next_u8(&prototype);
+        const uint8_t gap = (uint8_t)(ours > theirs ? ours - theirs : theirs - ours);
         sum += (uint16_t)gap * gap;
+    } while (--count);
 #else
-        int32_t gap = point[count] - prototype[count];
+    HAR_UNROLL
+    for (uint_fast8_t i = 0; i < count; i++) {
+        const int32_t gap = point[i] - prototype[i];
         sum += (uint32_t)(gap * gap);
+    }
 #endif
-    } while (count);
     return sum;
 }
 
 /* `prototypes` holds `per_class` points for each class in turn. A class scores minus a quarter of the least squared
  * distance, and no less than -32767. */
-HAR_INLINE void har_nearest(const uint8_t *point, uint_fast8_t count, const uint8_t *prototypes, uint_fast8_t classes,
-                            uint_fast8_t per_class, int16_t *scores)
+HAR_OUTLINE void har_nearest(const uint8_t *point, uint_fast8_t count, const uint8_t *prototypes, uint_fast8_t classes,
+                             uint_fast8_t per_class, int16_t *scores)
 {
     do {
         har_u24 least = (har_u24)INT16_MAX << 2;

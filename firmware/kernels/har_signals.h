@@ -8,52 +8,75 @@
 /* The mean of each channel, rounded down. 2^shift is the power of two next above `points`, which is even and at
  * most 128, so a sum takes 23 bits. `reciprocal` is 2^(15 + shift) / points: the mean is exact where `points` is a
  * power of two, and otherwise low by at most 3 counts. */
-HAR_INLINE void har_means(const int16_t *window, uint_fast8_t channels, uint_fast8_t points, uint_fast8_t shift, uint16_t reciprocal,
+HAR_OUTLINE void har_means(const int16_t *window, uint_fast8_t channels, uint_fast8_t points, uint_fast8_t shift, uint16_t reciprocal,
                           int16_t *means)
 {
     do {
-        har_i24 sum = (har_i24)((int32_t)points << 15);
-        const int16_t *end = window + points;
-        uint32_t raised;
+        har_i24 sum = (har_i24)((har_u24)points << 15); /* raised, so that it is never negative */
+#if defined(__AVR__)
+        for (uint8_t left = points; left; left--) {
+            sum += *window++;
+        }
+#else
+        ptrdiff_t offset = points - 2;
         do {
-            sum += *window++;
-            sum += *window++;
-        } while (window != end);
-        raised = reciprocal == 32768u ? (uint32_t)sum >> shift : har_scale((uint32_t)sum, reciprocal) >> (shift - 1);
-        *means++ = (int16_t)((int32_t)raised - 32768);
+            sum += har_at(window, offset) + har_at(window + points / 2, offset);
+            HAR_KEEP(offset);
+        } while ((offset -= 2) >= 0);
+        window += points;
+#endif
+        sum = reciprocal == 32768u ? sum >> shift : (har_i24)har_scale((uint32_t)sum, reciprocal) >> (shift - 1);
+        *means++ = (int16_t)(sum - 32768);
     } while (--channels);
 }
 
 /* The direction of the mean acceleration, in Q0.7. Its length is under 1. */
-HAR_INLINE void har_gravity(const int16_t *means, int8_t *gravity)
+HAR_OUTLINE void har_down(const int16_t *means, int8_t *down)
 {
     uint32_t squares = 0;
-    uint_fast16_t length;
-    for (uint_fast8_t axis = 0; axis < 3; axis++) {
-        squares += (uint32_t)((int32_t)means[axis] * means[axis]);
+    uint_fast16_t length = 0;
+    for (const int16_t *mean = means; mean != means + 3; mean++) {
+        squares += (uint32_t)har_size(*mean) * har_size(*mean);
     }
-    length = (uint_fast16_t)(har_sqrt(squares) + 1u);
-    for (uint_fast8_t axis = 0; axis < 3; axis++) {
-        int16_t mean = means[axis];
-        int8_t size = (int8_t)har_fraction((uint16_t)(mean < 0 ? 0u - (uint16_t)mean : (uint16_t)mean), length, 7);
-        gravity[axis] = (int8_t)(mean < 0 ? -size : size);
+    for (uint_fast16_t bit = 0x8000u; bit; bit >>= 1) { /* by trial, which takes half the code of har_sqrt */
+        const uint16_t trial = (uint16_t)(length | bit);
+        if ((uint32_t)trial * trial <= squares) {
+            length = trial;
+        }
+    }
+    for (const int16_t *mean = means; mean != means + 3; mean++) {
+        const uint8_t size = har_fraction(har_size(*mean), length + 1, 7);
+        *down++ = (int8_t)(*mean < 0 ? -size : size);
     }
 }
 
-/* Half of the component along `gravity` of three axes, each of `points` values, one after another.
+/* Half of the component along `down` of one point, whose axes are `stride` apart.
  * A full-scale vector is 56,756 counts long, so the sum takes 24 bits and the half fits in 16. */
-HAR_OUTLINE void har_vertical(const int16_t *axes, uint_fast8_t points, const int8_t *gravity, int16_t *vertical)
+HAR_OUTLINE int16_t har_point_along(const int16_t *axis, uint_fast8_t stride, const int8_t *down)
 {
-    const int8_t x = gravity[0];
-    const int8_t y = gravity[1];
-    const int8_t z = gravity[2];
+    har_i24 sum = 0;
+    for (uint_fast8_t left = 3; left; left--, axis += stride) {
+        sum = har_multiply_add(sum, *axis, *down++);
+    }
+    return (int16_t)(sum >> 8);
+}
+
+/* The same for each of `points`. */
+HAR_OUTLINE void har_along(const int16_t *axes, uint_fast8_t points, const int8_t *down, int16_t *vertical)
+{
+#if defined(__AVR__)
+    for (uint8_t left = points; left; left--) {
+        *vertical++ = har_point_along(axes++, points, down);
+    }
+#else
+    const int32_t x = down[0];
+    const int32_t y = down[1];
+    const int32_t z = down[2];
     const int16_t *end = axes + points;
     do {
-        har_i24 sum = har_multiply_add(0, axes[0], x);
-        sum = har_multiply_add(sum, axes[points], y);
-        sum = har_multiply_add(sum, axes[2 * points], z);
-        *vertical++ = (int16_t)(sum >> 8);
+        *vertical++ = (int16_t)((axes[0] * x + axes[points] * y + axes[2 * points] * z) >> 8);
     } while (++axes != end);
+#endif
 }
 
 #endif

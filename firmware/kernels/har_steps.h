@@ -1,69 +1,81 @@
-/* A signal's steps: their size, their symbols, and the words that symbols make.
+/* A signal's steps: their size and their symbols.
  *
- * A step is after[i] - before[i * stride]. With a stride of 1 that is the change over a lag; with a stride of 0,
- * and `before` at the mean, it is the deviation. A step takes 17 bits and its size 16. */
+ * With a lag, step i is signal[i + lag] - signal[i]. With a lag of 0 it is signal[i] - *mean.
+ * A step takes 17 bits, and its size 16.
+ *
+ * A symbol is 0 for a fall of more than `large`, 1 for a lesser fall or none, 2 for a rise of up to `large`, and
+ * 3 for a greater rise. Symbols are packed four to a byte, the earliest lowest. */
 #ifndef HAR_STEPS_H
 #define HAR_STEPS_H
 
 #include "har_narrow.h"
 
-#define HAR_WORD_BINS 16
+#if defined(__AVR__)
+#include "har_steps_avr.h"
+#else
 
-/* The summed sizes of `count` steps, 1 to 128 of them: 23 bits. */
-HAR_OUTLINE har_u24 har_swing(const int16_t *after, const int16_t *before, uint_fast8_t stride, uint_fast8_t count)
+/* Each loop is compiled twice: with a lag and without. */
+#if defined(__GNUC__) && defined(__ARM_FEATURE_SIMD32) && defined(__ARM_FEATURE_UNALIGNED) && !defined(__ARMEB__)
+#include "har_steps_dsp.h"
+#else
+HAR_INLINE int32_t har_step(const int16_t *signal, const int16_t *after, int32_t mean, bool lagged, ptrdiff_t offset)
 {
-    har_u24 sum = 0;
-    do {
-        int_fast16_t to = *after++;
-        int_fast16_t from = *before;
-        before += stride;
-        sum += (har_u24)(to > from ? (uint_fast16_t)to - (uint_fast16_t)from : (uint_fast16_t)from - (uint_fast16_t)to);
-    } while (--count);
-    return sum;
+    return har_at(after, offset) - (lagged ? har_at(signal, offset) : mean);
 }
 
-/* Writes `bytes` of symbols, four to a byte with the earliest lowest. A symbol is 0 for a fall of more than `large`,
- * 1 for a lesser fall or none, 2 for a rise of up to `large`, and 3 for a greater rise. */
-HAR_OUTLINE void har_step_symbols(const int16_t *after, const int16_t *before, uint_fast8_t stride, uint_fast16_t large,
-                                  uint8_t *symbols, uint_fast8_t bytes)
+HAR_INLINE har_u24 har_sum_sizes(const int16_t *signal, const int16_t *after, int32_t mean, bool lagged, size_t steps)
 {
+    ptrdiff_t offset = 2 * (ptrdiff_t)steps - 2;
+    int32_t sum = 0;
     do {
-        uint_fast8_t packed = 0;
-        uint_fast8_t left = 4;
-        do {
-            int_fast16_t to = *after++;
-            int_fast16_t from = *before;
-            before += stride;
-            packed = (uint_fast8_t)(packed >> 2);
-            if (to > from) {
-                packed |= (uint_fast16_t)to - (uint_fast16_t)from > large ? 0xC0u : 0x80u;
-            } else if ((uint_fast16_t)from - (uint_fast16_t)to <= large) {
-                packed |= 0x40u;
-            }
-        } while (--left);
-        *symbols++ = (uint8_t)packed;
-    } while (--bytes);
+        const int32_t step = har_step(signal, after, mean, lagged, offset);
+        if (step < 0) {
+            sum -= step;
+        } else {
+            sum += step;
+        }
+        HAR_KEEP(offset);
+    } while ((offset -= 2) >= 0);
+    return (har_u24)sum;
 }
 
-/* Counts 4 * `bytes` words, at most 128, each a symbol of `first` times 4 plus a symbol of `second`.
- * To delay `second` by less than a whole byte, `factor` (1, 4, 16 or 64) moves its symbols up, and those
- * that drop out of the byte before it come in below. */
-HAR_OUTLINE void har_count_words(const uint8_t *first, const uint8_t *second, uint8_t factor, uint_fast8_t bytes,
-                                 uint8_t *counts)
+HAR_INLINE void har_spell(const int16_t *signal, const int16_t *after, int32_t mean, bool lagged, size_t bytes,
+                          int32_t large, uint8_t *symbols)
 {
-    uint_fast8_t carried = factor == 1 ? 0 : (uint_fast8_t)((uint_fast16_t)second[-1] * factor >> 8);
+    ptrdiff_t offset = 8 * (ptrdiff_t)bytes;
     do {
-        uint_fast16_t moved = (uint_fast16_t)*second++ * factor;
-        uint_fast8_t low = (uint8_t)(moved | carried);
-        uint_fast8_t high = *first++;
-        uint_fast8_t even = (uint_fast8_t)((high & 0x33u) << 2 | (low & 0x33u));
-        uint_fast8_t odd = (uint_fast8_t)((high & 0xCCu) | (low & 0xCCu) >> 2);
-        carried = (uint_fast8_t)(moved >> 8);
-        counts[even & 15u]++;
-        counts[even >> 4]++;
-        counts[odd & 15u]++;
-        counts[odd >> 4]++;
-    } while (--bytes);
+        uint32_t packed = 0;
+        HAR_UNROLL
+        for (uint_fast8_t i = 0; i < 4; i++) {
+            const int32_t step = har_step(signal, after, mean, lagged, offset -= 2);
+            /* A sign bit gives the low bit of the symbol. */
+            packed = step > 0 ? 4 * packed + 2 + ((uint32_t)(large - step) >> 31)
+                              : 4 * packed + 1 - ((uint32_t)(large + step) >> 31);
+        }
+        symbols[offset >> 3] = (uint8_t)packed;
+    } while (offset);
 }
+#endif
+
+/* The summed sizes of the steps of at most 128 points: 23 bits. */
+HAR_OUTLINE har_u24 har_swing(const int16_t *signal, const int16_t *mean, uint_fast8_t lag, uint_fast8_t points)
+{
+    return lag ? har_sum_sizes(signal, signal + lag, 0, true, (size_t)(points - lag))
+               : har_sum_sizes(signal, signal, *mean, false, points);
+}
+
+/* The symbols of as many steps as fill whole bytes. */
+HAR_OUTLINE void har_step_symbols(const int16_t *signal, const int16_t *mean, uint_fast8_t lag, uint_fast8_t points,
+                                  uint_fast16_t large, uint8_t *symbols)
+{
+    const size_t bytes = (size_t)(points - lag) >> 2;
+    if (lag) {
+        har_spell(signal, signal + lag, 0, true, bytes, (int32_t)large, symbols);
+    } else {
+        har_spell(signal, signal, *mean, false, bytes, (int32_t)large, symbols);
+    }
+}
+
+#endif
 
 #endif

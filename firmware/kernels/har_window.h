@@ -9,17 +9,29 @@
 HAR_INLINE bool har_window(const int16_t *sample, uint8_t channels, uint16_t points, uint8_t shift,
                            uint16_t *filled, int16_t *window)
 {
-    uint16_t count = *filled;
+    const uint_fast16_t count = *filled;
     int16_t *point = window + (count >> shift);
-    bool first = (count & ((1u << shift) - 1u)) == 0;
-    *filled = ++count;
-    for (;; point += points) {
-        int16_t part = (int16_t)(*sample++ >> shift);
-        *point = first ? part : (int16_t)(*point + part);
-        if (--channels == 0) {
-            return count == (uint16_t)(points << shift);
+    const bool first = (count & ((1u << shift) - 1u)) == 0;
+    *filled = (uint16_t)(count + 1);
+#if defined(__AVR__)
+    for (uint8_t left = channels; left; left--, point += points) { /* one loop, for the sake of flash */
+        const int16_t part = *sample++ >> shift;
+        *point = first ? part : *point + part;
+    }
+#else
+    if (first) {
+        HAR_UNROLL
+        for (uint_fast8_t c = 0; c < channels; c++) {
+            point[(size_t)c * points] = (int16_t)(sample[c] >> shift);
+        }
+    } else {
+        HAR_UNROLL
+        for (uint_fast8_t c = 0; c < channels; c++) {
+            point[(size_t)c * points] = (int16_t)(point[(size_t)c * points] + (sample[c] >> shift));
         }
     }
+#endif
+    return count == (uint16_t)((points << shift) - 1);
 }
 
 /* Drops the oldest `hop` points. Moving the rest costs less than a ring would cost every later kernel. */

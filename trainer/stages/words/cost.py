@@ -42,6 +42,8 @@ def fixed_terms(shape: Shape) -> Terms:
     axes, points, directions = shape.frame.axes, shape.frame.points, shape.directions
     samples, prototypes = shape.hop_points * shape.average, shape.classes * shape.per_class
     uneven = int(points != 2**shape.frame.shift)
+    state_bytes = 2 * axes * points + shape.classes + 2
+    buffer_bytes = 2 * axes + 2 * directions + max(2 * shape.classes + directions, 4 * directions + 3)
     return Counter(
         once=1,
         samples=samples,
@@ -57,13 +59,12 @@ def fixed_terms(shape: Shape) -> Terms:
         classes=shape.classes,
         prototypes=prototypes,
         coordinates=prototypes * directions,
-        table_bytes=shape.label_bytes + prototypes * directions + 2 * directions + _CONFIDENCE_BYTES + 1,
-        array_bytes=2 * axes * (points + 1)
-        + 6 * directions
-        + shape.classes
-        + max(2 * shape.classes, 4 * directions)
-        - 4 * directions
-        + 2,
+        averaged=int(shape.average > 1),
+        more_sensors=int(axes > 3),
+        more_groups=int(directions > 4),
+        more_prototypes=int(shape.per_class > 1),
+        table_bytes=shape.label_bytes + (prototypes + 2) * directions + _CONFIDENCE_BYTES + 1,
+        array_bytes=state_bytes + buffer_bytes,
     )
 
 
@@ -84,11 +85,13 @@ def shared_terms(shape: Shape, table: Table) -> dict[Hashable, Terms]:
         needs["signal", steps.signal] = Counter(signals=1, table_bytes=2)
         if steps.signal >= frame.axes:
             needs["signal", steps.signal].update(verticals=1, vertical_points=frame.points)
-            needs["gravity"] = Counter(gravity=1, array_bytes=2 * frame.points)
+            needs["gravity"] = Counter(gravity=1, array_bytes=2 * frame.points + 3)
         if steps.lag != LEVEL:
             needs["swing", steps] = Counter(swings=1, swing_points=frame.points - steps.lag, table_bytes=2)
+            needs["swing", steps]["lagged_points"] = (frame.points - steps.lag) * (steps.lag > 0)
         if table.second:
             needs["symbols", steps] = Counter(spellings=1, symbol_quads=frame.symbol_bytes(steps), table_bytes=2)
+            needs["symbols", steps]["lagged_quads"] = frame.symbol_bytes(steps) * (steps.lag > 0)
             needs["counting"] = Counter(counting=1, table_bytes=frame.points + 1) + room
     return needs | {("kept", steps): room for steps in kept_steps(table)}
 

@@ -137,9 +137,12 @@ class Words(Stage):
         frame, plan, output = self.frame, make_plan(self.frame, self.tables), self.output(chain)
         means = chain.buffer("means", np.int16, frame.axes)
         chain.call("har_means", source, frame.axes, frame.points, frame.shift, histograms.reciprocal(frame), means)
+        down = chain.buffer("down", np.int8, 3) if plan.needs_vertical else "NULL"
+        if plan.needs_vertical:
+            chain.call("har_down", means, down)
         chain.call(
             "har_words",
-            *(source, means, frame.points, frame.shift, histograms.large_q8(frame)),
+            *(source, means, down, frame.points, frame.shift, histograms.large_q8(frame)),
             chain.table("plan", np.array(plan.orders, np.uint8)),
             chain.table("knots", self.knots_),
             chain.table("roots", histograms.roots(frame)) if plan.symbol_bytes else "NULL",
