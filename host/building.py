@@ -54,7 +54,7 @@ def find_target(name: str) -> Target:
     if name not in TARGETS:
         raise UserError(f"There is no simulated board {name!r}. Choose one of {', '.join(TARGETS)}.")
     if os.name != "posix":
-        raise UserError("Simulated boards need Linux or macOS. Use WSL, or a real board with --port.")
+        raise UserError("Simulated boards need Linux. Use WSL, or a real board with --port.")
     return TARGETS[name]
 
 
@@ -113,6 +113,7 @@ def _board_objects(recipe: Recipe, target: Target) -> list[Path]:
 
 
 def _link(target: Target, recipe: Recipe, output: Path, *inputs: str | Path) -> None:
+    runtime: list[str | Path]
     runtime = [compile_cached(target, FIRMWARE / targets.BARE_RUNTIME, ()), "-lgcc"] if target.qemu else []
     flags = [*target.compile_flags, *target.link_flags, *(_SANITIZERS if recipe.sanitize else ())]
     run_tool(target, "gcc", *flags, *inputs, *recipe.libraries, *runtime, "-o", output)

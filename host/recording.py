@@ -2,7 +2,7 @@
 
 import csv
 import os
-from collections import Counter
+from collections import defaultdict
 from datetime import datetime
 from pathlib import Path
 from typing import TextIO
@@ -24,7 +24,7 @@ class Recorder:
 
     def __init__(self, path: Path, subject: str, rate_hz: float) -> None:
         self.path = path
-        self.seconds: Counter[str] = Counter()
+        self.seconds: dict[str, float] = defaultdict(float)
         """Of each label, written by this recorder."""
         self._subject = to_cell(subject)
         self._rate_hz = rate_hz

@@ -42,7 +42,8 @@ class Simulator:
         if any("stack ran into" in line for line in lines):
             return f"The model's stack does not fit the RAM of {target.title}. {cure_for_size(target)}"
         telling = [line for line in lines if any(word in line for word in ("runtime error", "SUMMARY", "fatal"))]
-        reason = (telling or lines[-1:] or [f"exit status {self.process.returncode}"])[0]
+        silently = "a processor fault" if self.process.returncode == 0 else f"exit status {self.process.returncode}"
+        reason = (telling or [line for line in lines[-1:] if "warning" not in line] or [silently])[0]
         return f"The firmware stopped on {target.title}: {reason}. If the model's src/ was edited, run fit again."
 
 

@@ -14,7 +14,7 @@ from host.messages import RESULT, SAMPLE_HEADER, Ask, Mode, Sensor, SensorConfig
 
 _log = logging.getLogger("harsym")
 _STATUS_PERIOD_S = 0.5
-_SENSOR_START_S = 3.0
+_SENSOR_START_S = 1.0
 _RATE_SPAN_MS = 10_000  # a sample may wait in the sensor's queue for 250 ms, so a shorter span would mislead
 _INCURABLE = (Sensor.NO_GYRO, Sensor.NO_MAG, Sensor.BAD_RATE)
 
@@ -78,6 +78,8 @@ class Stream:
             try:
                 yield from self._follow()
                 if self._stopping:
+                    self.board.link.receive()
+                    yield from self._events()
                     return
                 _log.warning("The board was reset. Starting it again.")
                 self._restart()
@@ -88,6 +90,7 @@ class Stream:
 
     def _follow(self) -> Iterator[Sample | Result | Status]:
         """Until told to stop, or until the board turns out to have been reset."""
+        timing = self.board.link.timing
         asked_at = time.monotonic()
         reported_fault = None
         while not self._stopping:
@@ -100,12 +103,10 @@ class Stream:
             asked_at = time.monotonic()
             if status.mode != self._mode:
                 return
-            starved_s = asked_at - self._heard_at
-            if status.sensor in _INCURABLE or (
-                status.sensor != Sensor.OK and starved_s > _SENSOR_START_S + self.board.link.timing.replug_s
-            ):
+            allowed_s = timing.replug_s + (_SENSOR_START_S if status.fault else timing.patience_s)
+            if status.sensor in _INCURABLE or (status.sensor != Sensor.OK and asked_at - self._heard_at > allowed_s):
                 raise SensorFault(status)
-            if status.fault and status.fault != reported_fault and self.board.link.timing.replug_s > 0:
+            if status.fault and status.fault != reported_fault and timing.replug_s > 0:
                 _log.warning("%s Waiting for it.", status.fault)
                 reported_fault = status.fault
             elif status.sensor == Sensor.OK:
@@ -151,7 +152,8 @@ class Stream:
         elif self._board_ms is not None:
             self._span_samples += samples
             self._span_ms += elapsed_ms
-            if self._span_ms >= _RATE_SPAN_MS:
+            was_queued = samples == 0 or elapsed_ms < 500 / self.rate_hz  # so its stamp is late
+            if self._span_ms >= _RATE_SPAN_MS and not was_queued:
                 self.measured_rate_hz = 1000 * self._span_samples / self._span_ms
         self._position += samples
         self._board_ms, self._gaps, self._heard_at = board_ms, gaps, time.monotonic()

@@ -1,6 +1,6 @@
 """What `monitor` has seen so far."""
 
-from collections import Counter, deque
+from collections import defaultdict, deque
 from dataclasses import dataclass, field
 
 from host.messages import Status
@@ -25,7 +25,7 @@ class Tally:
     windows: int = 0
     judged: int = 0
     right: int = 0
-    seconds: Counter[str] = field(default_factory=Counter)
+    seconds: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     recent: deque[Seen] = field(default_factory=lambda: deque(maxlen=_KEPT_RESULTS))
     status: Status | None = None
     measured_rate_hz: float | None = None
@@ -45,6 +45,9 @@ class Tally:
         self.windows += 1
         self.judged += seen.true_label is not None
         self.right += seen.true_label == seen.label
+
+    def longest_first(self) -> list[str]:
+        return sorted(self.seconds, key=lambda label: -self.seconds[label])
 
     def health(self) -> str:
         rate = "rate not yet measured" if self.measured_rate_hz is None else f"{self.measured_rate_hz:.1f} Hz"

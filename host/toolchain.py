@@ -23,7 +23,7 @@ class ToolFailed(UserError):
     """A compiler or linker said no. `complaint` is the first line that tells why."""
 
     def __init__(self, tool: str, output: str) -> None:
-        lines = output.strip().splitlines() or ["no reason given"]
+        lines = [line for line in output.strip().splitlines() if not line.startswith("collect2")] or ["no reason given"]
         self.complaint = next((line for line in lines if _COMPLAINT.search(line)), lines[-1]).strip()
         super().__init__(f"{tool} failed: {self.complaint}. If the model's src/ was edited, run fit again.")
 

@@ -119,16 +119,16 @@ def _cases(model: Model, data: Dataset | None, max_windows: int | None) -> list[
     cases: list[_Case] = []
     left = max_windows
     for name, samples, real in inputs:
-        if left is not None:
-            samples = samples[: model.window_samples + (left - 1) * model.hop_samples]
-        if expected := model.trace(samples)[:left]:
-            cases.append(_Case(name, samples, real, expected))
-        if left is not None and (left := left - len(expected)) == 0:
+        expected = model.trace(samples)[:left]
+        if expected and len(expected) == left:
+            cases.append(_Case(name, samples[: expected[-1].end], real, expected))
             break
-    if not cases:
+        cases.append(_Case(name, samples, real, expected))
+        left = left and left - len(expected)
+    if not any(case.expected for case in cases):
         raise UserError(
-            f"No recording in {data.source if data else 'the model'} is as long as a window "
-            f"({model.window_samples / model.rate_hz:g} s), so nothing can be compared. Give a longer one."
+            f"No recording in {data.source if data else 'the model'} gives a window of "
+            f"{model.window_samples / model.rate_hz:g} s, so nothing can be compared. Give a longer one."
         )
     return cases
 
@@ -136,7 +136,9 @@ def _cases(model: Model, data: Dataset | None, max_windows: int | None) -> list[
 def _stretches(model: Model, cases: Sequence[_Case]) -> list[_Case]:
     """A few short stretches, spread evenly over the data, to measure costs on."""
     length = model.window_samples + _TIMED_HOPS * model.hop_samples
-    starts = [(case, at) for case in cases for at in range(0, max(len(case.samples) - length, 0) + 1, length)]
+    starts = [
+        (case, at) for case in cases if case.expected for at in range(0, max(len(case.samples) - length, 0) + 1, length)
+    ]
     chosen = np.unique(np.linspace(0, len(starts) - 1, _TIMED_STRETCHES).round().astype(int))
     stretches = []
     for case, at in (starts[index] for index in chosen):
@@ -177,8 +179,10 @@ def _first_difference(
     if got is None or expected is None or got.end != expected.end:
         ends = [f"a result after {window.end} samples" if window else "no result" for window in (got, expected)]
         return "window", None, ends[0], ends[1]
-    for number, tap in enumerate(model.taps if with_taps else ()):
-        reference = np.asarray(expected.taps[tap.name]).ravel()
+    numbers = {tap.name: number for number, tap in enumerate(model.taps)}
+    for name in dict.fromkeys([*expected.taps, *numbers] if with_taps else ()):  # in the order of computation
+        number, tap = numbers[name], model.taps[numbers[name]]
+        reference = np.asarray(expected.taps.get(name, ())).ravel()
         raw, dtype = got.taps.get(number, b""), np.dtype(tap.dtype).newbyteorder("<")
         if len(raw) != reference.size * dtype.itemsize:
             return tap.name, None, f"{len(raw)} bytes", f"{reference.size * dtype.itemsize} bytes"

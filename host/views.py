@@ -81,7 +81,7 @@ def _headline(tally: Tally) -> RenderableType:
 
 def _activities(tally: Tally, width: int) -> RenderableType:
     """A row for each activity, with its minutes and a mark for each recent window. A line is a true one missed."""
-    longest = {label for label, _ in tally.seconds.most_common(_MOST_ROWS)}
+    longest = tally.longest_first()[:_MOST_ROWS]
     listed = dict.fromkeys([*tally.labels, *tally.seconds])
     labels = [label for label in listed if len(listed) <= _MOST_ROWS or label in longest]
     names = [shortened(visible(label), _LABEL_CHARACTERS) for label in labels]
@@ -92,5 +92,7 @@ def _activities(tally: Tally, width: int) -> RenderableType:
         table.add_column(justify=justify, no_wrap=True)
     for label, name in zip(labels, names, strict=True):
         marks = "".join("█" if seen.label == label else "─" if seen.true_label == label else " " for seen in recent)
-        table.add_row(Text(name), Text(f"{tally.seconds[label] / 60:.1f} min"), Text(marks, _colour(tally, label)))
+        table.add_row(
+            Text(name), Text(f"{tally.seconds.get(label, 0) / 60:.1f} min"), Text(marks, _colour(tally, label))
+        )
     return table

@@ -43,7 +43,7 @@ void har_app_print_greeting(void) {
     end_line();
 }
 
-void har_app_print_result(void) {
+HAR_OWN_FRAME void har_app_print_result(void) {
     char name[HAR_LABEL_CAPACITY];
     name[0] = '\0';
     (void)har_label_name(har_app.result.label, name, sizeof name);

@@ -137,8 +137,9 @@ bool har_bench_connected(void) {
 }
 
 void har_bench_advance(uint64_t now_us) {
-    const bool unplugged = now_us / 1000 >= unplug_from_ms && now_us / 1000 < unplug_to_ms;
     har_sim_chip_advance(&chip, now_us);
+    const uint64_t played_ms = (now_us - chip.started_ns / 1000) / 1000;
+    const bool unplugged = chip.playing && played_ms >= unplug_from_ms && played_ms < unplug_to_ms;
     if (chip.unplugged && !unplugged) {
         har_sim_chip_reset(&chip);
     }

@@ -62,7 +62,7 @@ def find_sources(*patterns: str) -> list[Path]:
 
 def _bare(name: str, title: str, tools: str, packages: str, cpu: str, qemu: str, memory: tuple[int, ...]) -> Target:
     symbols = dict(zip(("flash_origin", "flash_bytes", "ram_origin", "ram_bytes"), memory, strict=True))
-    console = "-nodefaults -display none -chardev stdio,id=port,signal=off -serial chardev:port -kernel"
+    console = "-nodefaults -no-reboot -display none -chardev stdio,id=port,signal=off -serial chardev:port -kernel"
     return Target(
         name,
         title,
@@ -92,7 +92,11 @@ _ALL = (
         "gcc gcc-avr avr-libc arduino-core-avr avrdude libsimavr-dev libelf-dev",
         cpu_flags=("-mmcu=atmega328p",),
         sources=(*PORTABLE, "boards/arduino/main.cpp", "boards/arduino/*.c"),
-        link_flags=("-Wl,--gc-sections",),
+        # The linker gets more room than there is, so that a model too big can be told by how much.
+        link_flags=(
+            "-Wl,--gc-sections",
+            "-Wl,--defsym=__TEXT_REGION_LENGTH__=128k,--defsym=__DATA_REGION_LENGTH__=60k",
+        ),
         flash_bytes=32256,
         ram_bytes=2048,
     ),

@@ -11,7 +11,7 @@
 #include "har_bench.h"
 
 enum { CYCLES_PER_US = 16, SLICE_CYCLES = 16000, FLASH_BYTES = 0x8000, BOOTLOADER = 0x7e00, RAM_END = 0x8ff };
-enum { MCUSR = 0x54, EXTERNAL_RESET = 2, TCCR2B = 0xb1, FULL_CLOCK = 1, RETURN_ADDRESS_BYTES = 2 };
+enum { MCUSR = 0x54, EXTERNAL_RESET = 2, TCCR2B = 0xb1, FULL_CLOCK = 1, RETURN_ADDRESS_BYTES = 2, RETURNED = 24 };
 enum { OUT_MASK = 0xfe0f, OUT_SPL = 0xbe0d, OUT_SREG = 0xbe0f, EXIT_CRASHED = 3 };
 
 static har_bench_setup setup;
@@ -115,14 +115,25 @@ static void watch_stack(void) {
     }
 }
 
+/* A hop counts if the meter was on when it ended, which leaves out first windows and the tails of streams. */
 static void profile(uint32_t word, avr_cycle_count_t cycles) {
     static uint32_t return_address;
+    static uint32_t pending[FLASH_BYTES / 2];
+    static bool metered;
     if (return_address != 0) {
-        metered_cycles[word] += cycles;
-        if (avr->pc == return_address) {
-            return_address = 0;
+        pending[word] += (uint32_t)cycles;
+        if (avr->pc != return_address) {
+            return;
         }
-    } else if (avr->pc == setup.profiled && avr->data[TCCR2B] == FULL_CLOCK) {
+        return_address = 0;
+        if (avr->data[RETURNED] != 0) {
+            for (unsigned at = 0; at < FLASH_BYTES / 2; at++) {
+                metered_cycles[at] += metered ? pending[at] : 0;
+                pending[at] = 0;
+            }
+        }
+    } else if (avr->pc == setup.profiled) {
+        metered = avr->data[TCCR2B] == FULL_CLOCK;
         const uint8_t *stack = avr->data + stack_pointer();
         return_address = 2 * ((uint32_t)stack[1] << 8 | stack[2]);
     }

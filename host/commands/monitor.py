@@ -170,6 +170,6 @@ def _notices_above_the_panel() -> Iterator[None]:
 
 
 def _summary(tally: Tally) -> str:
-    minutes = ", ".join(f"{visible(label)} {seconds / 60:.1f}" for label, seconds in tally.seconds.most_common())
+    minutes = ", ".join(f"{visible(label)} {tally.seconds[label] / 60:.1f}" for label in tally.longest_first())
     lines = [f"{tally.windows:,} windows. Minutes: {minutes or 'none'}.", f"{tally.health()}."]
     return "\n".join(lines + [f"{tally.score()}."] * bool(tally.judged))

@@ -27,9 +27,15 @@ __asm__(".pushsection .vectors, \"ax\"\n"
         "orr x0, x0, #1\n"
         "msr sctlr_el1, x0\n"
         "isb\n"
+        "adr x0, 1f\n"
+        "msr vbar_el1, x0\n"
         "ldr x0, =har_stack_end\n"
         "mov sp, x0\n"
         "b har_machine_main\n"
+        ".balign 2048\n"
+        "1: .skip 512\n"
+        "ldr x0, =0x84000008\n" /* a fault comes here, and ends QEMU with PSCI's SYSTEM_OFF */
+        "hvc 0\n"
         ".ltorg\n"
         ".popsection");
 

@@ -5,6 +5,7 @@
 #define PLIC(offset) HAR_REGISTER(0x0c000000 + (offset))
 enum { DATA = 0, WAKES = 1, FIFO = 2, STATE = 5, RX_READY = 1, TX_EMPTY = 0x20, UART_INTERRUPT = 10 };
 enum { ENABLE = 0x2000, THRESHOLD = 0x200000, CLAIM = 0x200004, EXTERNAL_INTERRUPTS = 1 << 11 };
+enum { FINISHER = 0x100000, POWER_OFF = 0x5555 };
 
 const har_board_facts har_board = {HAR_METER_INSTRUCTIONS, "rv32"};
 
@@ -13,7 +14,15 @@ __asm__(".pushsection .vectors, \"ax\"\n"
         "j har_machine_main\n"
         ".popsection");
 
+/* A fault ends QEMU. */
+static __attribute__((aligned(4))) void on_fault(void) {
+    HAR_REGISTER(FINISHER) = POWER_OFF;
+    for (;;) {
+    }
+}
+
 void har_machine_start(void) {
+    __asm__ volatile("csrw mtvec, %0" : : "r"(on_fault));
     UART(FIFO) = 1;
     UART(WAKES) = RX_READY;
     PLIC(4 * UART_INTERRUPT) = 1;

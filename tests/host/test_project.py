@@ -1,0 +1,103 @@
+"""The exported project, which has the root's platformio.ini, built and uploaded by the real PlatformIO."""
+
+import configparser
+import json
+import lzma
+import os
+import struct
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from codegen.errors import UserError
+from codegen.project import export
+from firmware.sim import replay, targets
+from tests.boards import small_model
+from trainer import reading
+
+OFFLINE = {
+    "PLATFORMIO_SETTING_ENABLE_TELEMETRY": "no",
+    "PLATFORMIO_DISABLE_UPGRADE_CHECK": "true",
+    "PLATFORMIO_SETTING_CHECK_PLATFORMIO_INTERVAL": "36500",
+}
+
+
+@pytest.fixture
+def project(model_dir, tmp_path):
+    export(model_dir, tmp_path / "a project")
+    return tmp_path / "a project"
+
+
+def pio(project, *arguments, **variables):
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(("HARSYM_", "PLATFORMIO_"))}
+    command = [sys.executable, "-m", "platformio", "run", "-j", "1", *arguments]
+    done = subprocess.run(command, cwd=project, env=inherited | OFFLINE | variables, capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
+
+
+def test_the_uno_is_uploaded_through_its_bootloader_and_then_verifies_and_recognises(project, host, tmp_path):
+    try:
+        code, log = pio(project, "-e", "sim_uno", "-t", "upload")
+        assert code == 0, log
+        assert "bytes of flash verified" in log
+        port = project / ".pio/sim_uno.tty"
+        verified = json.loads(host("verify", "--port", port, "--model", project / "model", "--windows", 2, "--json")[1])
+        monitored = json.loads(host("monitor", "--port", port, "--windows", 1, "--json")[1])
+    finally:
+        assert pio(project, "-e", "sim_uno", "-t", "stop")[0] == 0
+    assert not port.is_symlink()
+    simulated = json.loads(host("verify", "--sim", "uno", "--windows", 2, "--json")[1])
+    assert verified["mismatches"] == 0
+    assert verified.items() <= simulated.items()
+    label, _, confidence = small_model().golden[0].decisions[0]
+    assert (monitored["label"], monitored["confidence"]) == (small_model().labels[label], round(confidence / 255, 3))
+
+
+def test_a_cortex_m0_takes_its_model_from_the_environment_and_says_to_fit_without_one(project, model_dir, host):
+    code, log = pio(project, "-e", "sim_m0", HARSYM_MODEL="absent")
+    assert code != 0
+    assert "Run python -m trainer fit" in log
+    try:
+        code, log = pio(project, "-e", "sim_m0", "-t", "upload", HARSYM_MODEL=str(model_dir))
+        assert code == 0, log
+        assert host("verify", "--port", project / ".pio/sim_m0.tty", "--windows", 3)[0] == 0
+    finally:
+        pio(project, "-e", "sim_m0", "-t", "stop")
+
+
+def test_a_project_with_no_model_builds_a_recorder(tmp_path):
+    export(None, tmp_path / "recorder")
+    code, log = pio(tmp_path / "recorder", "-e", "native")
+    assert code == 0, log
+    assert b"harsym recorder" in (tmp_path / "recorder/.pio/build/native/firmware.elf").read_bytes()
+
+
+def test_the_real_uno_is_the_default_and_has_the_simulated_ones_sources_and_flags(project):
+    ini = configparser.ConfigParser(interpolation=None)
+    ini.read(project / "platformio.ini", "utf-8")
+    uno = ini["env:uno"]
+    assert (ini["platformio"]["default_envs"], uno["platform"], uno["extends"]) == ("uno", "atmelavr", "arduino")
+    assert ini["env:sim_uno"]["build_src_filter"] == "${arduino.build_src_filter}"
+    ours = {flag for flag in targets.ARDUINO_FLAGS if flag.startswith(("-m", "-DSERIAL"))}
+    assert set(uno["build_flags"].split()) == ours
+
+
+def test_exporting_again_keeps_the_users_files_and_spares_other_folders(project, model_dir, tmp_path):
+    (project / "firmware/boards/arduino/mine.cpp").write_text("// mine", "utf-8")
+    export(model_dir, project)
+    assert (project / "firmware/boards/arduino/mine.cpp").exists()
+    with pytest.raises(UserError, match="left alone"):
+        export(project / "model", model_dir)
+    with pytest.raises(UserError, match="no model"):
+        export(tmp_path / "absent", tmp_path / "new")
+    assert not (tmp_path / "new").exists()
+
+
+def test_platformio_replays_a_csv_as_the_trainer_reads_it(data, tmp_path):
+    (tmp_path / "data.csv.xz").write_bytes(lzma.compress(data.read_bytes()))
+    packed = replay.from_csv(tmp_path / "data.csv.xz")
+    expected = np.concatenate([stream.samples for stream in small_model().counts(reading.read(data))])
+    assert struct.unpack_from("=III", packed) == (50_000, 3, len(expected))
+    assert np.abs(np.frombuffer(packed, np.int16, offset=12).reshape(-1, 3) - expected).max() <= 1
