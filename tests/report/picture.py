@@ -22,7 +22,7 @@ def draw(report, picture):
         browser.run(page, f"--window-size={WIDTH},{height}", "--disable-lcd-text", f"--screenshot={shot}")
         picture.parent.mkdir(exist_ok=True)
         with Image.open(shot) as image:
-            image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(picture, optimize=True)
+            image.convert("RGB").quantize(256).save(picture, optimize=True)
 
 
 if __name__ == "__main__":

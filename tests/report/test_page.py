@@ -135,10 +135,11 @@ def test_warnings_appear_without_the_folders_of_this_machine():
     [
         ("/tmp/a/x.csv is in m/s2, not rad/s.", "the data", "x.csv is in m/s2, not rad/s."),
         ("C:\\Users\\Ana B\\walks\\1.csv clips.", "C:\\Users\\Ana B\\walks", "walks\\1.csv clips."),
+        ("../m/walks/1.csv is in km/h.", "../m/walks", "walks/1.csv is in km/h."),
         ("walks/1.csv has 1 / 2 of it.", "walks", "walks/1.csv has 1 / 2 of it."),
     ],
 )
-def test_only_absolute_folders_are_cut_from_a_sentence(sentence, source, expected):
+def test_only_the_folders_above_the_data_are_cut_from_a_sentence(sentence, source, expected):
     assert without_folders(sentence, source) == expected
 
 

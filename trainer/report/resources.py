@@ -29,7 +29,7 @@ class Resources:
     board: str
     meters: list[Meter]
     whole: bool
-    """Whether the figures are upper bounds that cover the code too, or only count its tables and arrays."""
+    """Whether the figures cover the code too, or only count its tables and arrays."""
 
 
 def resources(evidence: Evidence) -> Resources:

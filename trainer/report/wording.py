@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-_ROOT = r"(?:[A-Za-z]:|\\|~)?[\\/]"
-_FOLDERS = re.compile(rf"(?<![^\s(]){_ROOT}(?:[^\\/\s]+[\\/])+")
+_WORD_START = r"(?<![^\s(])"
+_FOLDERS = re.compile(rf"{_WORD_START}(?:[A-Za-z]:|\\|~)?[\\/](?:[^\\/\s]+[\\/])+")
 
 
 def percent(share: float, decimals: int = 0) -> str:
@@ -31,10 +31,10 @@ def listed(names: Sequence[str], most: int = 4) -> str:
 
 
 def without_folders(sentence: str, source: str) -> str:
-    """With each absolute path cut to its last part: a report is passed around, and is the same on every machine.
+    """Without the folders above `source`, the data's name, or those of any other absolute path.
 
-    Only `source`, the data's own name, shows where a path with spaces in it ends.
+    A report is passed around, and is the same wherever the data lay.
     """
-    if folder := re.match(rf"{_ROOT}.*[\\/](?=[^\\/])", source):
-        sentence = sentence.replace(folder[0], "")
+    if above := re.match(r".*[\\/](?=[^\\/])", source):
+        sentence = re.sub(_WORD_START + re.escape(above[0]), "", sentence)
     return _FOLDERS.sub("", sentence)
