@@ -12,6 +12,7 @@
 #define HAR_FEATURE_ENTROPY 16u
 #define HAR_FEATURE_COEFFICIENT_SUM 32u
 #define HAR_FEATURE_BAND_ENERGY 64u
+#define HAR_FEATURE_BAND_AMPLITUDE 128u
 
 /* part / whole in Q14, rounded down, for a part of at most the whole; 0 if that is 0. */
 HAR_OUTLINE int16_t har_power_share(uint32_t part, uint32_t whole)
@@ -82,6 +83,13 @@ static inline uint32_t har_amplitude_sum(const int16_t *terms, uint16_t size)
     return sum;
 }
 
+/* The deviation of the part of a series that has so much of its power, in counts. The product has 31 bits. */
+static inline int16_t har_band_amplitude(uint32_t power, uint16_t total_root, int16_t deviation)
+{
+    uint32_t scaled = (uint32_t)har_sqrt(4 * power) * (uint16_t)deviation;
+    return (int16_t)(total_root ? (scaled + total_root / 2u) / total_root : 0);
+}
+
 /* Writes the wanted features of each channel in turn. `terms` is room for the transform. `edges` holds the first
  * bin of each band and then the end of the last. A band counts as at least 2^-20 of the total, since the
  * transform's rounding lies not far below that. */
@@ -122,6 +130,14 @@ HAR_INLINE void har_frequency_features(const int16_t *x, uint8_t channels, uint1
         for (uint8_t band = 0; (wanted & HAR_FEATURE_BAND_ENERGY) && band < bands; band++) {
             uint32_t power = har_band_power(terms, size, har_rom_u16(edges + band), har_rom_u16(edges + band + 1));
             *out++ = har_level(unit_log + har_level_log(power > total >> 20 ? power : total >> 20));
+        }
+        if (wanted & HAR_FEATURE_BAND_AMPLITUDE) {
+            uint16_t total_root = har_sqrt(4 * total);
+            int16_t deviation = har_root_counts(&moments.spread, points);
+            for (const uint16_t *edge = edges; edge != edges + bands; edge++) {
+                uint32_t power = har_band_power(terms, size, har_rom_u16(edge), har_rom_u16(edge + 1));
+                *out++ = har_band_amplitude(power, total_root, deviation);
+            }
         }
     }
 }

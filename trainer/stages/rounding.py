@@ -8,5 +8,5 @@ def rounded_shift(values: Values, shift: Values | int) -> Values:
     return (values >> shift - 1) + 1 >> 1
 
 
-def rounded_mean(sums: Values, count: int) -> Values:
+def rounded_mean(sums: Values, count: Values | int) -> Values:
     return (sums + count // 2) // count

@@ -35,7 +35,7 @@ _QUARTILES = ("lower_quartile", "median", "upper_quartile")
 _SMALL = ("mean", "standard_deviation", "min", "max", "magnitude_difference", "zero_crossing_rate", "correlation")
 GROUPS = {
     "small": _SMALL,
-    "standard": (*_SMALL, *_QUARTILES, "skewness", "kurtosis", "band_energy"),
+    "standard": (*_SMALL, *_QUARTILES, "skewness", "kurtosis", "band_energy", "band_amplitude"),
     "time": tuple(name for name in TimeDomain.names + Sensor.names if name not in _QUARTILES),
     "frequency": (
         "mean",

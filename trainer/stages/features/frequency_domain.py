@@ -10,9 +10,11 @@ from trainer.stage import Port, Values
 from trainer.stages.features.family import Family
 from trainer.stages.features.moments import SHARE_ONE, Moments, float_level, level, log
 from trainer.stages.features.time_domain import Formulas
+from trainer.stages.rounding import rounded_mean
 
 _BAND_EDGES = np.array([3, 6, 10, 16, 28]) / 128
 """As shares of the rate: at 50 Hz, bands part at 1.2, 2.3, 3.9, 6.3 and 10.9 Hz."""
+_BANDED = ("band_energy", "band_amplitude")
 _LEAST_BAND_BITS = 20
 _ENTROPY_ONE = 512
 _SINE_BITS = 14
@@ -21,7 +23,7 @@ _SINE_BITS = 14
 class FrequencyDomain(Family):
     """The spectrum is one-sided, of the window less its mean, padded with zeros to a power of two."""
 
-    names = ("peak", "peak_frequency", "energy_normalised", "centroid", "entropy", "coefficient_sum", "band_energy")
+    names = ("peak", "peak_frequency", "energy_normalised", "centroid", "entropy", "coefficient_sum", *_BANDED)
 
     def __init__(self, given: Port, names: Collection[str], lag: int) -> None:
         super().__init__(given, names, lag)
@@ -32,7 +34,7 @@ class FrequencyDomain(Family):
         self.sines = fixed.rounded(np.sin(np.linspace(0, np.pi / 2, self.size // 4 + 1)) * 2**_SINE_BITS, np.int16)
 
     def parts(self, name: str) -> list[str]:
-        return [f"{name} {band}" for band in range(1, len(self.edges))] if name == "band_energy" else [name]
+        return [f"{name} {band}" for band in range(1, len(self.edges))] if name in _BANDED else [name]
 
     def floating(self, x: Values) -> list[Values]:
         power = np.abs(np.fft.rfft(x - x.mean(-1, keepdims=True), self.size)[..., 1:]) ** 2
@@ -49,6 +51,7 @@ class FrequencyDomain(Family):
             "entropy": lambda: -(shares * np.log2(np.maximum(shares, 1e-300))).sum(-1) * _ENTROPY_ONE,
             "coefficient_sum": lambda: float_level(np.sqrt(power).sum(-1)),
             "band_energy": lambda: float_level(np.maximum(self._bands(power), total / 2**_LEAST_BAND_BITS)),
+            "band_amplitude": lambda: np.sqrt(self._bands(power)),
         }
         return [formulas[name]() for name in self.wanted]
 
@@ -69,6 +72,10 @@ class FrequencyDomain(Family):
             bands = np.maximum(self._bands(power), total[..., None] >> _LEAST_BAND_BITS)
             return level(unit_log[..., None] + log(bands))
 
+        def band_amplitude() -> Values:
+            deviation, total_root = fixed.saturate(moments.spread.counts()), np.maximum(fixed.sqrt(4 * total), 1)
+            return rounded_mean(fixed.sqrt(4 * self._bands(power)) * deviation[..., None], total_root[..., None])
+
         formulas: Formulas = {
             "peak": lambda: level(unit_log + log(power.max(-1))),
             "peak_frequency": lambda: power.argmax(-1) + 1 << 15 - self.size_bits,
@@ -77,6 +84,7 @@ class FrequencyDomain(Family):
             "entropy": entropy,
             "coefficient_sum": lambda: level((unit_log >> 1) + log(fixed.sqrt(power).sum(-1))),
             "band_energy": band_energy,
+            "band_amplitude": band_amplitude,
         }
         return [formulas[name]() for name in self.wanted]
 
@@ -101,7 +109,7 @@ class FrequencyDomain(Family):
 
     def emit(self, chain: Chain, source: Array, output: Pointer) -> None:
         sizes, terms = (len(self.series), self.points, self.size_bits), chain.buffer("terms", np.int16, self.size)
-        edges = self.edges if "band_energy" in self.wanted else self.edges[:0]
+        edges = self.edges if set(_BANDED) & set(self.wanted) else self.edges[:0]
         tables = chain.table("sines", self.sines), chain.table("edges", edges), len(edges[1:])
         chain.call("har_frequency_features", source, *sizes, *tables, self.mask(), terms, output)
 
