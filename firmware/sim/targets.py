@@ -73,6 +73,7 @@ def _bare(name: str, title: str, tools: str, packages: str, cpu: str, qemu: str,
         link_flags=(
             "-nostdlib",
             "-static",
+            "-Wl,--build-id=none",
             "-Wl,--gc-sections",
             *(f"-Wl,--defsym=har_{symbol}={value:#x}" for symbol, value in symbols.items()),
             f"-T{FIRMWARE / 'sim/qemu/image.ld'}",
