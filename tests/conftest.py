@@ -1,6 +1,9 @@
+import os
 from pathlib import Path
 
 import pytest
+
+os.environ.setdefault("NUMBA_DISABLE_JIT", "1")  # pyts would compile for 15 s or more in every worker
 
 
 @pytest.fixture(scope="session")
