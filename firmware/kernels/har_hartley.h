@@ -5,17 +5,17 @@
 #include "har_moments.h"
 #include "har_rom.h"
 
-/* even + turned and even - turned, where `turned` is Q14; rounded, and halved if asked. */
+/* even + turned and even - turned, where `turned` is Q16; rounded, and halved if asked. */
 HAR_OUTLINE void har_hartley_butterfly(int16_t *even, int16_t *odd, int32_t turned, bool halve)
 {
-    int32_t base = (int32_t)*even * 32768;
-    turned *= 2;
-    if (!halve) {
-        base *= 2;
-        turned *= 2;
+    int32_t rounding = halve ? 65536 : 32768;
+    int32_t sum = *even + ((rounding + turned) >> 16), difference = *even + ((rounding - turned) >> 16);
+    if (halve) {
+        sum >>= 1;
+        difference >>= 1;
     }
-    *even = (int16_t)((base + turned + 32768) >> 16);
-    *odd = (int16_t)((base - turned + 32768) >> 16);
+    *even = (int16_t)sum;
+    *odd = (int16_t)difference;
 }
 
 /* Transforms the standard scores of a series, padded with zeros to `size`, a power of two. `sines` is a quarter
@@ -41,15 +41,15 @@ static inline void har_hartley(const int16_t *x, const har_moments *moments, uin
         for (int16_t *even = terms; even != terms + size; even += 2 * half) {
             int16_t *odd = even + half;
             uint16_t k = 1, mirror = (uint16_t)(half - 1);
-            har_hartley_butterfly(even, odd, (int32_t)*odd * 16384, halve);
+            har_hartley_butterfly(even, odd, (int32_t)*odd * 65536, halve);
             for (; k < mirror; k++, mirror--) {
                 int16_t sine = har_rom_i16(sines + k * stride), cosine = har_rom_i16(sines + size / 4 - k * stride);
                 int16_t a = odd[k], b = odd[mirror];
-                har_hartley_butterfly(even + k, odd + k, (int32_t)a * cosine + (int32_t)b * sine, halve);
-                har_hartley_butterfly(even + mirror, odd + mirror, (int32_t)a * sine - (int32_t)b * cosine, halve);
+                har_hartley_butterfly(even + k, odd + k, 4 * ((int32_t)a * cosine + (int32_t)b * sine), halve);
+                har_hartley_butterfly(even + mirror, odd + mirror, 4 * ((int32_t)a * sine - (int32_t)b * cosine), halve);
             }
             if (k == mirror) {
-                har_hartley_butterfly(even + k, odd + k, (int32_t)odd[k] * 16384, halve);
+                har_hartley_butterfly(even + k, odd + k, (int32_t)odd[k] * 65536, halve);
             }
         }
     }

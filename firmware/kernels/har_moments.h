@@ -98,27 +98,30 @@ static inline int32_t har_sum(const int16_t *x, uint16_t points)
     return sum;
 }
 
-/* The sum of squares times the points, in at most 53 bits. The carries are kept apart, since a 64-bit addition is
- * a call on small chips. */
-static inline uint64_t har_scaled_squares(const int16_t *x, uint16_t points)
+/* The sum of products times the points, in at most 53 bits and a sign. The carries are kept apart, since a 64-bit
+ * addition is a call on small chips. */
+HAR_OUTLINE int64_t har_scaled_products(const int16_t *a, const int16_t *b, uint16_t points)
 {
     uint32_t low = 0;
-    uint16_t carries = 0;
-    for (uint16_t left = points; left; left--, x++) {
-        uint32_t square = (uint32_t)((int32_t)*x * *x);
-        low += square;
-        if (low < square) {
-            carries++;
+    int16_t high = 0;
+    for (const int16_t *end = a + points; a != end;) {
+        int32_t product = (int32_t)*a++ * *b++;
+        low += (uint32_t)product;
+        if (low < (uint32_t)product) {
+            high++;
+        }
+        if (product < 0) {
+            high--;
         }
     }
-    return ((uint64_t)carries << 32 | low) * points;
+    return (high * (INT64_C(1) << 32) + low) * points;
 }
 
 /* The variance comes from exact sums, so a faint tremor on top of 1 g loses nothing. */
 HAR_OUTLINE void har_moments_of(const int16_t *x, uint16_t points, har_moments *moments)
 {
     int32_t sum = har_sum(x, points);
-    har_root_of(har_scaled_squares(x, points) - (uint64_t)((int64_t)sum * sum), &moments->spread);
+    har_root_of((uint64_t)(har_scaled_products(x, x, points) - (int64_t)sum * sum), &moments->spread);
     moments->sum = sum;
     moments->points = points;
     moments->inverse = (uint16_t)(moments->spread.root ? INT32_MAX / moments->spread.root : 0);

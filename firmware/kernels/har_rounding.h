@@ -4,10 +4,11 @@
 
 #include "har_fixed.h"
 
-/* value * factor / 2^16, rounded down, in two 16-bit multiplications. Cannot overflow. */
-static inline int32_t har_fraction_of(int32_t value, uint16_t factor)
+/* value * factor / 2^16, rounded down. Cannot overflow. Read as unsigned, a negative value is 2^32 too great. */
+HAR_INLINE int32_t har_fraction_of(int32_t value, uint16_t factor)
 {
-    return (int32_t)(int16_t)(value >> 16) * factor + (int32_t)(((uint32_t)(uint16_t)value * factor) >> 16);
+    uint32_t product = har_scale((uint32_t)value, factor);
+    return (int32_t)(value < 0 ? product - ((uint32_t)factor << 16) : product);
 }
 
 /* value / 2^shift, to the nearest, with halves going up. The shift is at least 1. */

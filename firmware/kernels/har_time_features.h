@@ -227,7 +227,7 @@ HAR_INLINE void har_time_features(const int16_t *x, uint8_t channels, uint16_t p
         }
         if (wanted & HAR_FEATURES(EUCLIDEAN_NORM, MEAN_SQUARE)) {
             har_root norm;
-            har_root_of(har_scaled_squares(x, points), &norm);
+            har_root_of((uint64_t)har_scaled_products(x, x, points), &norm);
             if (wanted & HAR_FEATURE_EUCLIDEAN_NORM) {
                 *out++ = har_root_counts(&norm, points);
             }

@@ -16,9 +16,10 @@ from trainer.stages.features import NAMES
 ERRORS = {
     **dict.fromkeys(NAMES, 1.01),
     **dict.fromkeys(["mean_square", "variance", "wavelet_energy", "skewness", "pearson_coefficient"], 3),
+    "correlation": 2,
     **dict.fromkeys(["kurtosis", "band_amplitude"], 4),
     **dict.fromkeys(["peak", "energy_normalised", "centroid", "entropy"], 10),
-    **dict.fromkeys(["auto_correlation", "correlation", "cross_correlation"], 32),
+    **dict.fromkeys(["auto_correlation", "cross_correlation"], 32),
     **dict.fromkeys(["band_energy", "coefficient_sum"], 48),
 }
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from trainer.stage import Values
+
 
 def leading_sensors(channels: Sequence[str]) -> tuple[str, ...]:
     """What the names share in each of the x, y, z triples that the channels start with."""
@@ -12,3 +14,8 @@ def leading_sensors(channels: Sequence[str]) -> tuple[str, ...]:
             break
         stems.append(stem.rstrip("_"))
     return tuple(stems)
+
+
+def by_sensor(x: Values, sensors: int) -> Values:
+    """The leading triples of `[windows, channels, ...]`, as `[windows, sensors, 3, ...]`."""
+    return x[:, : 3 * sensors].reshape(len(x), sensors, 3, *x.shape[2:])

@@ -8,7 +8,7 @@ from codegen.chain import Array, Chain
 from trainer import fixed
 from trainer.stage import Kind, Port, Stage, Values
 from trainer.stages.rounding import rounded_shift
-from trainer.stages.sensors import leading_sensors
+from trainer.stages.sensors import by_sensor, leading_sensors
 
 _BITS = 14
 
@@ -40,7 +40,7 @@ class VerticalHorizontal(Stage):
         return self._sensors.index("a" if "a" in self._sensors else "gravity")
 
     def transform(self, x: Values) -> Values:
-        axes = self._by_sensor(x).astype(np.int64)
+        axes = by_sensor(x, len(self._sensors)).astype(np.int64)
         sums = self._gravity_sums(axes)
         exponent = np.frexp(np.abs(sums).max(1, keepdims=True))[1]
         sizes = np.ldexp(np.abs(sums), 15 - exponent).astype(np.int64)
@@ -51,14 +51,11 @@ class VerticalHorizontal(Stage):
         return self._joined(x, fixed.saturate(along), fixed.saturate(across))
 
     def transform_float(self, x: Values) -> Values:
-        axes = self._by_sensor(x)
+        axes = by_sensor(x, len(self._sensors))
         sums = self._gravity_sums(axes)
         up = (sums / np.linalg.norm(sums, axis=1, keepdims=True))[:, None, :, None]
         along = (axes * up).sum(2, keepdims=True)
         return self._joined(x, along, np.linalg.norm(axes - along * up, axis=2, keepdims=True))
-
-    def _by_sensor(self, x: Values) -> Values:
-        return x[:, : 3 * len(self._sensors)].reshape(len(x), len(self._sensors), 3, x.shape[2])
 
     def _gravity_sums(self, axes: Values) -> Values:
         """In free fall nothing is up, and z serves."""

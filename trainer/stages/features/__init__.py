@@ -8,7 +8,7 @@ import numpy as np
 
 from codegen.chain import Array, Chain
 from trainer import fixed
-from trainer.stage import Kind, Port, Stage, Values
+from trainer.stage import Batch, Kind, Port, Stage, Values
 from trainer.stages.features.family import Family
 from trainer.stages.features.frequency_domain import FrequencyDomain
 from trainer.stages.features.moments import Moments
@@ -77,7 +77,13 @@ class Features(Stage):
     def _listed(self) -> Sequence[str]:
         return [self.names] if isinstance(self.names, str) else self.names
 
+    def fit(self, batch: Batch) -> None:
+        self.wanted_ = sorted(self._named())  # so that a saved model does not depend on what a group holds
+
     def _wanted(self) -> set[str]:
+        return set(self.wanted_) if hasattr(self, "wanted_") else self._named()
+
+    def _named(self) -> set[str]:
         known = [*GROUPS, *NAMES, *SYNONYMS]
         for name in self._listed():
             if name not in known:

@@ -89,13 +89,16 @@ class Moments:
         return Root.of(self.scaled_squares - self.sum**2, self.points)
 
     @cached_property
+    def inverse(self) -> Values:
+        return (2**31 - 1) // np.maximum(self.spread.root, 1)
+
+    @cached_property
     def scores(self) -> Values:
         return self.scores_of(self.x, SCORE_BITS)
 
     def scores_of(self, points: Values, bits: int) -> Values:
         """`har_standard_score`, for any number of points of each series."""
-        inverse = (2**31 - 1) // np.maximum(self.spread.root, 1)
         shift = 15 + self.spread.exponent - bits
-        factor = inverse << np.maximum(1 - shift, 0)
+        factor = self.inverse << np.maximum(1 - shift, 0)
         centred = points * self.points - self.sum[..., None]
         return rounded_shift(centred * factor[..., None], 16 + np.maximum(shift, 1)[..., None])

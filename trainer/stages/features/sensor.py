@@ -10,8 +10,8 @@ from trainer.stage import Port, Values
 from trainer.stages.features.family import Family
 from trainer.stages.features.moments import Moments, correlation, float_correlation, float_scores
 from trainer.stages.features.time_domain import Formulas
-from trainer.stages.rounding import rounded_mean
-from trainer.stages.sensors import leading_sensors
+from trainer.stages.rounding import rounded_mean, rounded_shift
+from trainer.stages.sensors import by_sensor, leading_sensors
 
 
 class Sensor(Family):
@@ -41,13 +41,23 @@ class Sensor(Family):
         formulas: Formulas = {
             "signal_magnitude_mean": lambda: rounded_mean(fixed.sqrt((axes * axes).sum(2)).sum(-1), self.points),
             "absolute_signal_magnitude_mean": lambda: rounded_mean(np.abs(axes).sum((2, 3)), 3 * self.points),
-            "correlation": lambda: _greatest(correlation, self._by_sensor(moments.scores), 0),
+            "correlation": lambda: self._correlations(moments),
             "cross_correlation": lambda: _greatest(correlation, self._by_sensor(moments.scores), self.lag),
         }
         return [formulas[name]() for name in self.wanted]
 
+    def _correlations(self, moments: Moments) -> Values:
+        def pairs(values: Values) -> tuple[Values, Values]:
+            return self._by_sensor(values), np.roll(self._by_sensor(values), -1, axis=2)
+
+        covariance = np.einsum("...i,...i", *pairs(moments.x)) * self.points - np.multiply(*pairs(moments.sum))
+        shift = np.add(*pairs(moments.spread.exponent)) + 2
+        narrow = covariance >> np.maximum(shift, 0) << np.maximum(-shift, 0)
+        first, second = pairs(moments.inverse)
+        return rounded_shift((narrow * first >> 16) * second >> 16, 14)
+
     def _by_sensor(self, x: Values) -> Values:
-        return x[:, : 3 * len(self.series)].reshape(len(x), len(self.series), 3, self.points)
+        return by_sensor(x, len(self.series))
 
     def emit(self, chain: Chain, source: Array, output: Pointer) -> None:
         chain.call("har_sensor_features", source, len(self.series), self.points, self.lag, self.mask(), output)
