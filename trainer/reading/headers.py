@@ -32,6 +32,7 @@ _NAMING = {
     "device": "device|placement|position",
     "sensor": "sensor|type",
 }
+_NAMING_RANKS = {name: (role, at) for role, names in _NAMING.items() for at, name in enumerate(names.split("|"))}
 _TIME = re.compile(
     "time|stamp|epoch|elapsed|millis|micros|nanos|clock|date|zeit|^temps|tiempo|^tempo$|tijd|czas|^tid$|^cas$|время"
     "|时间|時間|時刻|시간|^(t|ts|m?s|us|ns|m?secs?|seconds?|utc|hora|heure)$"
@@ -132,11 +133,8 @@ def parse_time(column: str) -> str | None:
 def parse_naming(column: str) -> tuple[str, int] | None:
     """Whether a column names the label, subject, recording, device or sensor, and how surely: lower is surer."""
     name = "".join(_name_and_unit(column)[0])
-    for role, names in _NAMING.items():
-        for rank, each in enumerate(names.split("|")):
-            if re.fullmatch(f"(true)?{each}s?(id|no|nr|num|number|name|code|type|label|index)?", name):
-                return role, rank
-    return None
+    plain = re.sub("^true|(id|no|nr|num|number|name|code|type|label|index)$", "", name)
+    return next((_NAMING_RANKS[each] for each in (name, plain, plain.removesuffix("s")) if each in _NAMING_RANKS), None)
 
 
 def recognised(header: list[str]) -> int:

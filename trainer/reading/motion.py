@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 _BLOCK_S = 5.0
 _MOST_BLOCKS = 100
+_WILD = 30
+"""A sample this many times the size of nearly all others is a fault, and would swamp every mean."""
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,11 @@ def measure(values: NDArray[np.float32], rate_hz: float) -> Motion:
     size = int(min(max(_BLOCK_S * rate_hz, 4), len(values), 2000))
     count = len(values) // max(size, 1)
     blocks = values[: count * size].reshape(count, size, 3)[:: -(-count // _MOST_BLOCKS) or 1].astype(np.float64)
-    valid = ~np.isnan(blocks.sum(axis=2))
+    sizes = np.abs(blocks[..., 0]) + np.abs(blocks[..., 1]) + np.abs(blocks[..., 2])
+    valid = ~np.isnan(sizes)
     if not valid.any():
         return Motion(0.0, 0.0, 0.0, 0.0, np.zeros(3), False)
+    valid &= sizes <= (_WILD * np.sort(sizes[valid])[int(0.98 * valid.sum())] or np.inf)
     blocks[~valid] = 0
     blocks, counts = blocks[valid.any(axis=1)], valid.sum(axis=1)[valid.any(axis=1)]
     means = blocks.sum(axis=1) / counts[:, None]

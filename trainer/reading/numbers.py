@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from codegen.errors import UserError
 
 _MINUS = str.maketrans(dict.fromkeys("\u2212\u2012\u2013\u2014", "-"))
-_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _UNIT = re.compile(r"(?<=\d) ?(m?s|m?g|m/s\^?2|rad/s|dps|deg/s|°/s|[uμ]T)$")
@@ -30,6 +30,12 @@ def is_number(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(cell) or _PLAIN.fullmatch(text := _tidy(cell)) or _GROUPED.fullmatch(text))
 
 
+def count_numbers(row: list[str]) -> int:
+    """Exact below three, which is all that tells a row of samples from a title; the shortcut is for speed."""
+    plain = len(list(filter(_PLAIN.fullmatch, row)))
+    return plain if plain >= 3 else sum(map(is_number, row))
+
+
 def _shown_marks(texts: list[str]) -> list[str]:
     """The marks that can only be decimal ones: that of `0,25` or `1.5`, but not of `1,234`."""
     plain = (text for text in texts if _PLAIN.fullmatch(text) and not _EITHER.fullmatch(text))
@@ -38,7 +44,7 @@ def _shown_marks(texts: list[str]) -> list[str]:
 
 def decimal_mark(rows: list[list[str]], name: str) -> str | None:
     """The mark that most numbers show, or None where all are whole."""
-    texts = [_tidy(cell) for row in rows[:: max(len(rows) // 50, 1)] for cell in row[:100] if len(cell) <= 64]
+    texts = [_tidy(cell) for row in rows[:: max(len(rows) // 20, 1)] for cell in row[:100] if len(cell) <= 64]
     if marks := _shown_marks(texts):
         return max(".,", key=marks.count)
     doubtful = [text for text in texts if _EITHER.fullmatch(text)]

@@ -16,7 +16,7 @@ _NEEDS_FILTER = 1.1
 _HALF_LENGTH = 12
 _KAISER_BETA = 6.0
 _CUTOFF = 0.45
-_BLOCK = 1 << 19
+_BLOCK = 1 << 13
 
 
 def resample(dataset: Dataset, rate_hz: float) -> Dataset:
@@ -92,17 +92,18 @@ def _interpolate(
     A slope spans both neighbours, so two samples stamped almost alike cannot make it explode.
     """
     result = np.empty((len(grid), values.shape[1]), np.float32)
-    last = len(times) - 1
+    last, values = len(times) - 1, np.ascontiguousarray(values)
     for start in range(0, len(grid), _BLOCK):
         points = grid[start : start + _BLOCK]
-        left = np.clip(np.searchsorted(times, points, side="right") - 1, 0, last - 1)
-        before, right, after = np.maximum(left - 1, 0), left + 1, np.minimum(left + 2, last)
-        step = times[right] - times[left]
-        part = np.clip((points - times[left]) / step, 0, 1)[:, None]
-        first, second = values[left], values[right]
-        leaving = (second - values[before]) * (step / (times[right] - times[before]))[:, None]
-        arriving = (values[after] - first) * (step / (times[after] - times[left]))[:, None]
-        rise = second - first
-        bend = 3 * rise - 2 * leaving - arriving + part * (leaving + arriving - 2 * rise)
-        result[start : start + _BLOCK] = first + part * (leaving + part * bend)
+        low, high = np.searchsorted(times, points[[0, -1]], side="right")
+        left = np.clip(low + np.searchsorted(times[low:high], points, side="right") - 1, 0, last - 1)
+        around = np.clip(left + np.arange(-1, 3)[:, None], 0, last)
+        before, first, second, after = times.take(around)
+        step = second - first
+        part = np.clip((points - first) / step, 0, 1).astype(np.float32)
+        leaving = part * (1 - part) ** 2 * (step / (second - before)).astype(np.float32)
+        arriving = part**2 * (part - 1) * (step / (after - first)).astype(np.float32)
+        blend = part**2 * (3 - 2 * part)
+        weights = np.stack([-leaving, 1 - blend - arriving, blend + leaving, arriving])
+        np.einsum("ij,ijk->jk", weights, values.take(around, axis=0), out=result[start : start + _BLOCK])
     return result

@@ -89,7 +89,7 @@ def _in_order(rows: Rows, steps: NDArray[np.float64], place: str, notes: Notes) 
 def _tick(steps: NDArray[np.float64]) -> float:
     """How far the clock usually moves when it moves, leaving out pauses."""
     moves = steps[(steps > 0) & (steps <= _LONGEST_TICK_S)]
-    return float(np.median(moves)) if len(moves) else 0.0
+    return float(np.median(moves[:: len(moves) // 10_000 + 1])) if len(moves) else 0.0
 
 
 def _bunches(steps: NDArray[np.float64]) -> NDArray[np.intp] | None:
@@ -172,7 +172,7 @@ def _piece(rows: Rows, steps: NDArray[np.float64]) -> Piece:
     even = bool(off_s <= max(0.02 * period_s, min(1.01e-3, 0.15 * period_s)))
     if not even:
         # Where the clock is steady and samples were lost, the mean step would understate the rate.
-        usual = np.abs(steps / np.median(steps) - 1) < 0.4
+        usual = np.abs(steps / np.median(steps[:: len(steps) // 10_000 + 1]) - 1) < 0.4
         if usual.any() and steps[usual].std() < 0.12 * steps[usual].mean():
             count = int(usual.sum()) + round(steps[~usual].sum() / steps[usual].mean())
     return Piece(rows, count / duration_s, even)

@@ -41,7 +41,7 @@ def grid(file: File, options: ReadOptions, notes: Notes) -> Grid:
         dialect = serial_logs.with_stamp_column(dialect, first)
 
     def chunks(values: Sequence[int], names: Sequence[int]) -> Iterator[pd.DataFrame]:
-        header = b"\n%s\n" % lines[dialect.skip - 1].encode() if dialect.skip else None
+        header = b"\n%s\n" % lines[dialect.skip - 1].encode() if dialect.header and dialect.skip else None
         for number, block in enumerate(text_blocks(file, options, notes)):
             if number == 0:
                 block = block.split(b"\n", dialect.skip)[-1]

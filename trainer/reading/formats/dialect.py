@@ -9,7 +9,7 @@ from codegen.errors import UserError
 from trainer.reading import limits
 from trainer.reading.formats.grid import NotMotionData
 from trainer.reading.headers import recognised
-from trainer.reading.numbers import decimal_mark, is_number
+from trainer.reading.numbers import count_numbers, decimal_mark, is_number
 from trainer.reading.options import ReadOptions
 from trainer.reading.units import is_unit
 
@@ -41,7 +41,7 @@ def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " " and '"' not in line:
         return re.sub(r"\s+(?=[(\[])", "", line).split()
     if '"' not in line:
-        return [cell.strip() for cell in line.split(delimiter)]
+        return list(map(str.strip, line.split(delimiter)))
     try:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error:
@@ -55,7 +55,7 @@ def sniff(lines: list[str], name: str, options: ReadOptions) -> Dialect:
     rows = [split(line.partition(";")[0] if semicolons else line, delimiter) for line in lines]
     if max(map(len, rows)) > limits.MAX_COLUMNS:
         raise NotMotionData(f"{name} has over {limits.MAX_COLUMNS:,} columns, the limit. Give a row for each sample.")
-    counts = [sum(map(is_number, row)) for row in rows]
+    counts = list(map(count_numbers, rows))
     header, skip = _header(rows, counts)
     data = [row for row, count in zip(rows[skip:], counts[skip:], strict=True) if count >= 2]
     if not data:
@@ -66,9 +66,9 @@ def sniff(lines: list[str], name: str, options: ReadOptions) -> Dialect:
     if header is not None:
         header = _fit_header(header, [row for row in data if len(row) == width], name, delimiter)
     whole = [row for row in data if len(row) == width]
-    least = max(at + 1 for at in range(width) if at == 0 or all(is_number(row[at]) or row[at] == "" for row in whole))
-    while least > 1 and not all(row[least - 1] for row in whole):
-        least -= 1
+    least = next(
+        (at + 1 for at in reversed(range(width)) if all(row[at] for row in whole) and is_number(whole[0][at])), 1
+    )
     width = max(width, len(header or []))
     head = [(row + [""] * width)[:width] for row in data if len(row) >= least and not any(row[width:])]
     decimal = options.decimal or decimal_mark(head, name)
@@ -79,9 +79,9 @@ def sniff(lines: list[str], name: str, options: ReadOptions) -> Dialect:
 
 def _fit(lines: list[str], delimiter: str) -> tuple[int, int, int]:
     """Rows of samples hold at least three numbers, so the right delimiter finds the most such rows."""
-    some = lines if len(lines) <= 60 else lines[:20] + lines[-40:]
-    counts = [sum(map(is_number, split(line.rstrip("; "), delimiter)[:100])) for line in some]
-    names = 0 if any(counts) else recognised(split(lines[-1], delimiter)[:100])
+    some = [line for line in lines[:: len(lines) // 50 + 1] if delimiter in line]
+    counts = [count_numbers(split(line.rstrip("; "), delimiter)[:100]) for line in some]
+    names = 0 if any(counts) or not some else recognised(split(some[-1], delimiter)[:100])
     return sum(count >= 3 for count in counts) // 2, sum(count >= 2 for count in counts), names
 
 
@@ -109,7 +109,7 @@ def _header(rows: list[list[str]], counts: list[int]) -> tuple[list[str] | None,
     above = [at for at in wordy if at < first and not counts[at] and sum(map(bool, rows[at])) >= counts[first]]
     if above and abs(len(rows[above[-1]]) - len(rows[first])) <= 1:
         return rows[above[-1]], above[-1] + 1
-    return None, 0
+    return None, first
 
 
 def _under_groups(groups: list[str], names: list[str]) -> list[str]:
