@@ -16,7 +16,7 @@ _BINS = 64
 def _icons(task: Task, *, multichannel: bool, condensed: bool) -> Pipeline:
     cutoff_hz = min(20.0, 0.4 * task.rate_hz)  # 20 Hz is 0.4 of the paper's rate
     icons = len(task.channels) + multichannel * len(task.channels) // 3
-    per_class = how_many(2 * _BINS * icons * task.classes, least=2, most=4) if condensed else 0
+    per_class = how_many(task, 2 * _BINS * icons * task.classes, least=1, most=4) if condensed else 0
     return Pipeline(
         Median(5),
         Butterworth(cutoff_hz, order=5),

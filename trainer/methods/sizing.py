@@ -1,13 +1,21 @@
 """How the published methods are cut down for a board, whatever the window and the number of classes."""
 
 from trainer.options import Task
+from trainer.stages.early_fusion import EarlyFusion
+from trainer.stages.features import Features
+from trainer.stages.magnitude import Magnitude
 from trainer.stages.window import Window
 
-UNO_TABLE_BYTES = 12_000
+UNO_TABLE_BYTES = 12_500
 """What the Uno's firmware and a method's kernels leave of its flash."""
 CORTEX_M0_TABLE_BYTES = 160_000
 _MOST_AVERAGED = 16
 _MOST_POINTS = 128
+
+
+def standard_features(task: Task) -> int:
+    """At least as many as `lean_features` gives."""
+    return 24 * len(task.channels)
 
 
 def averaged_window(task: Task, points: int) -> Window:
@@ -23,7 +31,12 @@ def averaged_window(task: Task, points: int) -> Window:
     return Window(2 * average * round(samples / (2 * average)), average=average)
 
 
-def how_many(bytes_each: int, *, least: int, most: int) -> int:
-    """As many as an Uno holds. If that is under `least`, the Uno is given up for as many as a Cortex-M0 holds."""
-    for_uno = UNO_TABLE_BYTES // bytes_each
+def lean_features() -> EarlyFusion:
+    """The standard features of the axes and then of the magnitudes, which needs no second copy of the window."""
+    return EarlyFusion([[Features(["standard"])], [Magnitude(), Features(["standard"])]])
+
+
+def how_many(task: Task, bytes_each: int, *, least: int, most: int, other_bytes: int = 0) -> int:
+    """As many as an Uno holds. Where that is under `least`, or a second sensor fills its RAM, as a Cortex-M0 holds."""
+    for_uno = (UNO_TABLE_BYTES - task.label_bytes - other_bytes) // bytes_each if len(task.channels) == 3 else 0
     return min(for_uno if for_uno >= least else max(CORTEX_M0_TABLE_BYTES // bytes_each, 1), most)

@@ -1,7 +1,7 @@
 """HAR-SR's baseline TF: hand-made features of time and frequency into 3-NN."""
 
 from trainer.methods import preset
-from trainer.methods.sizing import averaged_window, how_many
+from trainer.methods.sizing import averaged_window, how_many, lean_features, standard_features
 from trainer.options import Task
 from trainer.pipeline import Pipeline
 from trainer.stages.features import Features
@@ -9,9 +9,6 @@ from trainer.stages.magnitude import Magnitude
 from trainer.stages.prototypes import Prototypes
 from trainer.stages.scale import Scale
 from trainer.stages.window import Window
-
-_FEATURES_A_CHANNEL = 25
-"""No fewer than `standard` gives for each axis, its share of the magnitude's included."""
 
 
 @preset("tf-knn-paper")
@@ -27,11 +24,10 @@ def tf_knn_paper(task: Task) -> Pipeline:
 
 @preset("tf-knn")
 def tf_knn(task: Task) -> Pipeline:
-    per_class = how_many(2 * _FEATURES_A_CHANNEL * len(task.channels) * task.classes, least=2, most=4)
+    per_class = how_many(task, 2 * standard_features(task) * task.classes, least=1, most=4)
     return Pipeline(
         averaged_window(task, points=64),
-        Magnitude(keep=True),
-        Features(["standard"]),
+        lean_features(),
         Scale("standard"),
         Prototypes(k=1, metric="euclidean", per_class=per_class, refine=True),
     )

@@ -33,7 +33,7 @@ def _best_of(symbols: Iterable[Stage], classifier: TfIdf) -> Search:
 
 
 def _pruned(task: Task) -> TfIdf:
-    return TfIdf(vocabulary=how_many(2 + task.classes, least=512, most=2048), root=True)
+    return TfIdf(vocabulary=how_many(task, 2 + task.classes, least=512, most=2048), root=True)
 
 
 def _spans(window: Window, *shares: float) -> list[int]:
