@@ -23,6 +23,14 @@ TIMES = np.arange(300) / 50
 TRUTH = motion(TIMES).round(5)
 ACC, GYRO = TRUTH[:, :3], TRUTH[:, 3:]
 SI = np.hstack([ACC * G, np.radians(GYRO)])
+MILLIS = (TIMES * 1000).round().astype(int)
+NANOS = 1_700_000_000 * 10**9 + MILLIS * 10**6
+GRAVITY = np.tile([0.6, -0.64, 0.48], (len(TIMES), 1))
+FIELD = np.tile([20.5, -5.25, 41.0], (len(TIMES), 1))
+
+
+def xyz(*patterns):
+    return ",".join(pattern.format(axis, axis.upper()) for pattern in patterns for axis in "xyz")
 
 
 def frame(times=TIMES, seed=0, **names):

@@ -7,66 +7,26 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from codegen.errors import UserError
-from tests.reading.samples import ACC, GYRO, SI, TIMES, TRUTH, G, assert_is_truth, load, motion, table, write, zipped
-from trainer.reading import ReadOptions, read
-
-MILLIS = (TIMES * 1000).round().astype(int)
-NANOS = 1_700_000_000 * 10**9 + MILLIS * 10**6
-GRAVITY = np.tile([0.6, -0.64, 0.48], (len(TIMES), 1))
-FIELD = np.tile([20.5, -5.25, 41.0], (len(TIMES), 1))
-
-
-def xyz(*patterns):
-    return ",".join(pattern.format(axis, axis.upper()) for pattern in patterns for axis in "xyz")
-
-
-@pytest.mark.parametrize(
-    ("acc", "gyro"),
-    [
-        ("acc{1}", "gyr{1}"),
-        ("ACCEL{1}", "GYRO{1}"),
-        ("a_{0}", "g_{0}"),
-        ("{0}_acc", "{0}_gyro"),
-        ("{0}acc", "{0}gyro"),
-        ("Ac{1}", "Gy{1}"),
-        ("imu.a{0}", "imu.w{0}"),
-        ("wrist_a{0}", "wrist_g{0}"),
-        ("a{0}_ms2", "g{0}_rad_s"),
-        ("acc_{0}_mps2", "gyro_{0}_rads"),
-        ("{1}-Axis Acceleration [m/s²]", "{1}-Axis Angular Velocity [rad/s]"),
-        ("ACCELEROMETER {1} (m/sÂ²)", "GYROSCOPE {1} (rad/s)"),
-        ("field.linear_acceleration.{0}", "field.angular_velocity.{0}"),
-        ("accelerationIncludingGravity.{0}", "rotationRate.{0}"),
-        ("Beschleunigung {0} (m/s^2)", "Gyroskop {0} (rad/s)"),
-        ("Accélération {0}", "Giroscopio {0}"),
-        ("加速度{1}", "角速度{1}"),
-        ("Kiihtyvyys {0} (m/s^2)", "Kulmanopeus {0} (rad/s)"),
-        ("acc[{0}]", "gyro[{0}]"),
-    ],
+from tests.reading.samples import (
+    ACC,
+    FIELD,
+    GRAVITY,
+    GYRO,
+    MILLIS,
+    NANOS,
+    SI,
+    TIMES,
+    TRUTH,
+    G,
+    assert_is_truth,
+    load,
+    motion,
+    table,
+    write,
+    xyz,
+    zipped,
 )
-def test_columns_are_recognised_by_meaning(acc, gyro):
-    header = f"index,Time,{xyz(gyro, acc)},max,accuracy,temperature,{xyz('acc_bias_{0}', 'q{0}')}"
-    assert_is_truth(load(table(header, MILLIS // 20, MILLIS, SI[:, 3:], SI[:, :3], ACC, ACC / 9, ACC / 3)))
-
-
-@pytest.mark.parametrize(
-    ("name", "times"),
-    [
-        ("Zeit (s)", TIMES),
-        ("Aika (s)", TIMES),
-        ("t_us", MILLIS * 1000),
-        ("timestamp", NANOS),
-        ("TimeStamp", NANOS // 1000),
-        ("epoch", NANOS // 10**6),
-        ("unix_time", NANOS / 1e9),
-        ("millis", MILLIS + 1312),
-        ("micros()", MILLIS * 1000 + 4),
-        ("time", 50_000 * 10**9 + MILLIS * 10**6),
-    ],
-)
-def test_times_are_recognised_in_any_unit(name, times):
-    assert_is_truth(load(table(f"{name},{xyz('a{0}')}", times, ACC)), axes=3)
+from trainer.reading import read
 
 
 def sensor_logger(platform="android", standardised="false", sign=1, **more):
@@ -163,13 +123,6 @@ def test_files_whose_names_are_not_understood_are_paired_by_their_units():
     assert_is_truth(load(zipped(files)))
 
 
-def test_sensors_side_by_side_keep_their_own_times():
-    later = np.radians(motion(TIMES + 0.01)[:, 3:])
-    header = f"Time (s),{xyz('Acceleration {0} (m/s^2)')},Time (s),{xyz('Gyroscope {0} (rad/s)')}"
-    samples = load(table(header, TIMES, SI[:, :3], TIMES + 0.01, later)).recordings[0].samples
-    np.testing.assert_allclose(samples[2:-2, 3:], GYRO[2:-2], atol=0.1)
-
-
 def test_physics_toolbox_takes_the_g_force_and_not_the_linear_acceleration():
     clock = [f"13:45:{int(time):02d}:{ms % 1000:04d}" for time, ms in zip(TIMES, MILLIS, strict=True)]
     header = f"time,{xyz('a{0}', 'gF{0}', 'w{0}')},TgF".replace(",", ";")
@@ -263,6 +216,7 @@ def printed(form, values):
         (BOOT + table("", TRUTH, sep="\t"), 50),
         ("Accelerometer sample rate = 50.00 Hz\n\n" + table("", TRUTH, sep=" "), None),
         (table("", MILLIS, TRUTH), None),
+        ("code.py output:\n" + printed("({}, {}, {}, {}, {}, {})", SI), 50),
         (table("", np.arange(300), MILLIS, TRUTH), None),
         (BOOT + table("", ["a/g:"] * 300, TRUTH, sep="\t"), 50),
         (printed("ax:{},ay:{},az:{},gx:{},gy:{},gz:{}", TRUTH), 50),
@@ -281,7 +235,7 @@ def printed(form, values):
         (stamped(table("", MILLIS, TRUTH)), None),
         (stamped(printed("ax:{} ay:{} az:{} gx:{} gy:{} gz:{}", TRUTH)), None),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_serial_logs_are_read_as_sketches_print_them(text, rate_hz):
     dataset = load(text, rate_hz=rate_hz)
@@ -297,49 +251,11 @@ def test_a_broken_line_keeps_its_place_in_time_where_there_is_no_clock():
     assert dataset.dropped_rows == 1
 
 
-def test_rows_that_each_hold_one_sensor_are_joined():
-    wide = pd.concat([pd.DataFrame(ACC, TIMES, ["ax", "ay", "az"]), pd.DataFrame(GYRO, TIMES, ["gx", "gy", "gz"])])
-    long = table("t,type,x,y,z", [*TIMES, *TIMES], ["ACC"] * 300 + ["GYRO"] * 300, np.vstack([ACC, GYRO]))
-    for text in (wide.sort_index(kind="stable").to_csv(index_label="time"), long):
-        dataset = load(text)
-        assert_is_truth(dataset)
-        assert dataset.dropped_rows == 0
-
-
-def test_a_row_of_sensor_names_above_bare_axes_is_part_of_the_header():
-    assert_is_truth(load(",Gyroscope,,,Accelerometer,,\n" + table("time,x,y,z,x,y,z", TIMES, GYRO, ACC)))
-
-
-def test_of_two_accelerometers_the_first_is_used_and_the_flag_picks_the_other(said):
-    text = table(f"time,{xyz('hip_acc_{0}', 'wrist_acc_{0}')}", TIMES, -ACC, ACC)
-    np.testing.assert_allclose(load(text).recordings[0].samples, -ACC, atol=1e-5)
-    assert "--columns acc=NAME" in said()
-    assert_is_truth(load(text, columns="acc=wrist"), axes=3)
-
-
-def test_gx_that_holds_gravity_is_not_taken_for_a_gyroscope():
-    dataset = load(table(f"time,{xyz('a{0}', 'g{0}')}", TIMES, (ACC - GRAVITY) * G, GRAVITY * G))
-    assert_is_truth(dataset, axes=3)
-    assert len(dataset.channels) == 3
-
-
-@pytest.mark.parametrize(
-    ("header", "columns"),
-    [
-        ("when,what,p,q,r", "time=when,label=WHAT,ax=p,ay=q,az=5"),
-        ("when,what,p,q,r", "time,label,ax,ay,az"),
-        ("", "time,label,ax,ay,az"),
-        ("time,label,x,y,depth", "az=depth"),
-    ],
-)
-def test_the_columns_flag_names_what_is_not_recognised(header, columns):
-    dataset = load(table(header, TIMES, [3] * 300, ACC), columns=columns)
-    assert_is_truth(dataset, axes=3)
-    assert dataset.labels == ("3",)
-
-
-def test_unexplained_columns_are_not_guessed(tmp_path):
-    with pytest.raises(UserError, match="--columns"):
-        load(table("", TIMES, TRUTH[:, :5]))
-    with pytest.raises(UserError, match="no column 'nope'"):
-        read(write(tmp_path, {"a.csv": table("t,x,y,z", TIMES, ACC)}), ReadOptions(columns="label=nope"))
+@pytest.mark.parametrize("names", [("x_10.00.00.165", "x_10.00.00.201", "y_10.05.00.000"), ("1", "2", "3")])
+def test_sensors_saved_under_slightly_different_names_are_paired(names):
+    files = {
+        f"{names[0]}_acc.csv": table("t,x,y,z", NANOS, ACC),
+        f"{names[1]}_gyro.csv": table("t,x,y,z", NANOS, GYRO),
+        f"{names[2]}_imu.csv": table("t,ax,ay,az,gx,gy,gz", NANOS + 300 * 10**9, -TRUTH),
+    }
+    np.testing.assert_allclose(load(zipped(files)).recordings[0].samples, TRUTH, atol=1e-4)

@@ -213,6 +213,7 @@ def test_a_row_that_lost_a_field_is_not_read_shifted():
         (own().assign(time=1.7e18), "never advances.*--rate"),
         (own().head(1), "only one sample"),
         (lzma.compress(CLEAN.encode())[:-200], "cut short"),
+        (table("t x y z label", TIMES, ACC, ["walk up"] * 300, sep=" "), "labels hold spaces"),
         (b"PAR1" + bytes(100), "Parquet"),
         (np.random.default_rng(0).bytes(5000), "not text"),
         ("Dear diary,\nI went for a walk.\n", "no table"),

@@ -70,6 +70,12 @@ def test_samples_under_a_coarse_clock_are_spread_evenly(tick_s):
     assert_is_truth(load(frame().assign(time=stamps)))
 
 
+def test_a_row_written_again_a_moment_later_is_a_repeat():
+    dataset = load(pd.concat([frame(), frame().assign(time=TIMES + 0.001)]).sort_values("time"))
+    assert_is_truth(dataset)
+    assert dataset.dropped_rows == 300
+
+
 def test_a_clock_that_sticks_now_and_then_loses_no_sample():
     assert_is_truth(load(frame().assign(time=np.where(np.arange(300) % 10 == 5, TIMES - 0.02, TIMES).round(2))))
 

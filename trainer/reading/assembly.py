@@ -21,12 +21,14 @@ Stretch = tuple[float, float, list[Piece]]
 
 
 def common_rate(streams: list[Stream], options: ReadOptions, source: str, notes: Notes) -> float:
-    """The rate of most of the data, as a whole number if it is within 0.25% of one."""
+    """The rate of most of the data, as a whole number if it is near one: 0.25%, or 1% if it is resampled anyway."""
     pieces = [(piece, stream) for stream in streams for piece in stream.tracks[0].pieces()]
     pieces.sort(key=lambda each: each[0].rate_hz)
     seconds = np.cumsum([piece.last_s - piece.first_s for piece, _ in pieces])
-    found_hz = pieces[int(np.searchsorted(seconds, seconds[-1] / 2 * 0.999))][0].rate_hz
-    found_hz = round(found_hz) if abs(found_hz - round(found_hz)) < 0.0025 * found_hz else float(f"{found_hz:.6g}")
+    usual = pieces[int(np.searchsorted(seconds, seconds[-1] / 2 * 0.999))][0]
+    found_hz = float(f"{usual.rate_hz:.{6 if usual.even else 3}g}")
+    if abs(usual.rate_hz - round(usual.rate_hz)) < (0.0025 if usual.even else 0.01) * usual.rate_hz:
+        found_hz = round(usual.rate_hz)
     rate_hz = float(options.rate_hz or found_hz)
     check_size(seconds[-1] * rate_hz, source)
     telling = [(piece, stream) for piece, stream in pieces if len(piece.rows) >= 50]

@@ -12,12 +12,15 @@ from trainer.reading.formats.grid import Grid, NotMotionData, mostly
 from trainer.reading.headerless import guess_header
 from trainer.reading.headers import (
     ARRIVAL,
+    OTHER_SENSOR,
     SENSOR_OF,
+    VAGUE,
     parse_axis,
     parse_naming,
     parse_time,
     sensor_in_name,
     unit_of,
+    with_lettered_axes,
     words,
 )
 from trainer.reading.notes import Notes, quoted, some
@@ -28,7 +31,6 @@ from trainer.recordings import SENSORS
 _AXES = {axis: (sensor, at) for sensor, axes in SENSORS.items() for at, axis in enumerate(axes)}
 _NAMING = ("label", "subject", "recording", "device", "sensor")
 _ROLES = ("time", *_AXES, *_NAMING, *SENSORS)
-_OTHER_SENSOR = re.compile("orient|attitude|quat|euler|rotation.?vector|position|location|velocity|gps", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,20 @@ class Plan:
 
 def plans(grid: Grid, columns: str | None, notes: Notes) -> list[Plan]:
     header, chosen = _apply_flag(grid, columns)
+    found = _plans(grid, header, chosen, notes)
     if grid.header is None and not any(axis in chosen for axis in _AXES):
         order = ",".join(name or "-" for name in header)
         notes.tell(grid.name, f"no header, so the columns were taken as {order}; --columns overrides that.")
+    elif guessed := [
+        f"the {role} from the column {quoted(header[at])}"
+        for role, at in found[0].naming.items()
+        if words(header[at]) != [role] and role not in chosen
+    ]:
+        notes.tell(grid.name, f"took {some(guessed, 5)}; --columns overrides that.")
+    return found
+
+
+def _plans(grid: Grid, header: list[str], chosen: dict[str, str], notes: Notes) -> list[Plan]:
     cells = [[row[at] for row in grid.head if at < len(row) and row[at].strip()] for at in range(len(header))]
     naming = _naming(header, cells, chosen)
     plan = Plan(_triples(grid, header, chosen, "sensor" in naming, notes), naming=naming)
@@ -113,9 +126,11 @@ def _by_clock(plan: Plan, times: list[int]) -> list[Plan]:
 
 def _naming(header: list[str], cells: list[list[str]], chosen: dict[str, str]) -> dict[str, int]:
     """Among equally sure names, such as activity_id and activity_name, words beat numbers."""
-    found = [
-        (*role, mostly(is_number, cells[at]), at) for at, name in enumerate(header) if (role := parse_naming(name))
-    ]
+    found = []
+    for at, name in enumerate(header):
+        counts_rows = len(set(cells[at])) == len(cells[at]) >= 20
+        if (role := parse_naming(name)) and (role[0] == "label" or not counts_rows):
+            found.append((*role, mostly(is_number, cells[at]), at))
     naming = {role: at for role, _, _, at in sorted(found, reverse=True)}
     if "device" in naming and any("." in cell and is_number(cell) for cell in cells[naming["device"]]):
         del naming["device"]
@@ -125,15 +140,7 @@ def _naming(header: list[str], cells: list[list[str]], chosen: dict[str, str]) -
 
 
 def _triples(grid: Grid, header: list[str], chosen: dict[str, str], long: bool, notes: Notes) -> dict[str, Triple]:
-    hint = next(filter(None, (sensor_in_name(part)[0] for part in grid.parts[:-3:-1])), None)
-    groups: dict[tuple[str, str], dict[int, int]] = {}
-    for at, name in enumerate(header):
-        if (axis := parse_axis(name)) and not (axis.kind is None and not hint and _OTHER_SENSOR.search(grid.parts[-1])):
-            kind = axis.kind or ("bare" if long else hint if hint and _suits(hint, axis.unit) else "acc")
-            stem = axis.stem
-            while axis.axis in groups.setdefault((kind, stem), {}):
-                stem += "'"
-            groups[kind, stem][axis.axis] = at
+    groups = _axis_groups(grid, header, long)
     for sensor, axes in SENSORS.items():
         wanted = "".join(words(chosen.get(sensor, "")))
         by_hand = {at: int(chosen[axis]) - 1 for at, axis in enumerate(axes) if chosen.get(axis)}
@@ -156,12 +163,34 @@ def _triples(grid: Grid, header: list[str], chosen: dict[str, str], long: bool, 
     for (kind, _), axes_at in groups.items():
         if len(axes_at) == 2 and SENSOR_OF.get(kind, "acc") not in whole:
             _refuse_partial(grid.name, header, SENSOR_OF.get(kind, "acc"), axes_at)
+    unplaced = [name for name in header if re.search("gyr", name, re.IGNORECASE)]
+    if triples and len(unplaced) == 3 and "gyro" not in whole and "gyro" not in chosen:
+        advice = "are not named by axis, so they were left out. Name them with --columns gx=NAME,gy=NAME,gz=NAME."
+        notes.warn(grid.name, f"the columns {some(map(quoted, unplaced))} {advice}")
     if not triples:
         raise NotMotionData(
             f"{grid.name} has no accelerometer columns among {some(map(quoted, header), 6)}. "
             "Name them with --columns, such as --columns ax=2,ay=3,az=4."
         )
     return triples
+
+
+def _axis_groups(grid: Grid, header: list[str], long: bool) -> dict[tuple[str, str], dict[int, int]]:
+    """For each kind and stem, the position of each axis. A bare x, y and z take their kind from the file's name."""
+    hint = next(filter(None, (sensor_in_name(part)[0] for part in grid.parts[:-3:-1])), None)
+    axes = {at: axis for at, name in enumerate(with_lettered_axes(header)) if (axis := parse_axis(name))}
+    named = {at: axis for at, axis in axes.items() if axis.kind != VAGUE}
+    groups: dict[tuple[str, str], dict[int, int]] = {}
+    for at, axis in (named if len(named) >= 2 else axes).items():
+        kind, stem = axis.kind, axis.stem
+        if kind is None or kind == VAGUE:
+            if not hint and OTHER_SENSOR.match(grid.parts[-1]):
+                continue
+            kind = "bare" if long else hint if hint and _suits(hint, axis.unit) else "acc"
+        while axis.axis in groups.setdefault((kind, stem), {}):
+            stem += "'"
+        groups[kind, stem][axis.axis] = at
+    return groups
 
 
 def _suits(kind: str, unit: str) -> bool:
@@ -175,7 +204,7 @@ def _triple(grid: Grid, header: list[str], kind: str, columns: tuple[int, ...]) 
         raise UserError(
             f"{grid.name} gives {some(quoted(header[at]) for at in columns)} different units. Make them one."
         )
-    return Triple(columns, units.pop() if units else None, f"columns {quoted(header[columns[0]])} to z")
+    return Triple(columns, units.pop() if units else None, f"columns {some(quoted(header[at]) for at in columns)}")
 
 
 def _refuse_partial(name: str, header: list[str], sensor: str, axes_at: dict[int, int]) -> None:

@@ -12,6 +12,12 @@ ARRIVAL = "arrival time"
 SENSOR_OF = {"total": "acc", "acc": "acc", "linear": "acc", "gravity": "acc", "gyro": "gyro", "mag": "mag"}
 """`total` is said to include gravity, `linear` is said not to, and `acc` does not say."""
 
+VAGUE = "vague"
+"""The kind of `thigh_x`, which is read only where no column names a sensor."""
+OTHER_SENSOR = re.compile(
+    "orient|attitude|quat|euler|(game)?.?rotation.?vector|pos|location|vel|gps|touch", re.IGNORECASE
+)
+
 _ACC = "acc|acel|beschleunig|versnell|przyspiesz|zrychlen|ivme|ускорен|акселер|加速|가속"
 _KINDS = {
     "total": f"^gf$|gforce|total.*({_ACC})|({_ACC}).*(total|(with|incl|including|mit|avec|con)g(rav.*)?$)",
@@ -27,7 +33,7 @@ _NAMING = {
     "label": "label|activity|act|class|gesture|exercise|action|movement|annotation|target|category|gt|groundtruth|tag"
     "|aktivitat|activite|actividad|atividade|attivita|etiqueta|etiquette|klasse|метка|активность|标签|ラベル",
     "subject": "subject|subj|sub|user|participant|person|wearer|volunteer|patient|athlete|pid|proband|sujet|sujeto"
-    "|usuario|teilnehmer",
+    "|usuario|teilnehmer|id",
     "recording": "recording|trial|session|take|run|experiment|exp|series|sequence|segment|file|aufnahme",
     "device": "device|placement|position",
     "sensor": "sensor|type",
@@ -38,6 +44,7 @@ _TIME = re.compile(
     "|时间|時間|時刻|시간|^(t|ts|m?s|us|ns|m?secs?|seconds?|utc|hora|heure)$"
 )
 _NOT_TIME = re.compile("zone|delta|interval|duration|update|diff|valid|location|pedometer")
+_PLACE_UNIT = re.compile(r"[(\[](deg|degrees|°|rad|[cm]?m|m/s|px)[)\]]")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -47,7 +54,7 @@ class Axis:
     """The name without axis and unit, which the three columns of a sensor share."""
     axis: int
     kind: str | None
-    """A key of `SENSOR_OF`, or None for a bare x, y or z."""
+    """A key of `SENSOR_OF`, `VAGUE`, or None for a bare x, y or z."""
     unit: str
 
 
@@ -62,7 +69,7 @@ def kind_of(stem: str) -> str | None:
 
 
 def _name_and_unit(column: str) -> tuple[list[str], str]:
-    column = unicodedata.normalize("NFKC", column[:200])
+    column = re.sub(r"/\(([^()]*)\)", r"/\1", unicodedata.normalize("NFKC", column[:200]))
     for found in _BRACKETS.finditer(column):
         if is_unit(found[1]):
             return words(_BRACKETS.sub(" ", column.replace(found[0], " "))), found[1]
@@ -83,7 +90,7 @@ def parse_axis(column: str) -> Axis | None:
     rest, axis = found
     stem = "".join(rest)
     plain = re.sub(r"axis|achse|raw|values?|data|sensor|uncal(ibrated)?|\d", "", stem)
-    if _DERIVED.search(plain):
+    if _DERIVED.search(plain) or (_PLACE_UNIT.search(column) and not re.search("gyr|acc", plain)):
         return None
     kind = kind_of(plain) or (kind_of(rest[-1]) if rest and rest[-1] in ["a", "g", "w", "m"] else None)
     if kind is None:
@@ -91,7 +98,20 @@ def parse_axis(column: str) -> Axis | None:
         kind = next((each for each, units in telling.items() if parse_unit(each, unit) in units), None)
         if not plain and kind == "acc":
             kind = None  # the file's name may add that it is gravity, or lacks it
-    return Axis(stem, axis, kind, unit) if kind or not plain else None
+    if kind is None and plain:
+        return Axis(stem, axis, VAGUE, unit) if "xyz"[axis] in tokens and not OTHER_SENSOR.match(plain) else None
+    return Axis(stem, axis, kind, unit)
+
+
+def with_lettered_axes(header: list[str]) -> list[str]:
+    """Names acc0, acc1, acc2 or gyro_1, gyro_2, gyro_3 by x, y and z."""
+    header = list(header)
+    for at in range(len(header) - 2):
+        found = [re.fullmatch(r"(\D{3,40}?)[ _.\[]?([0-3])\]?", name.strip()) for name in header[at : at + 3]]
+        stems, numbers = ({each[1] for each in found if each}, "".join(each[2] for each in found if each))
+        if len(stems) == 1 and numbers in ("012", "123") and kind_of("".join(words(stem := stems.pop()))):
+            header[at : at + 3] = [f"{stem} {axis}" for axis in "xyz"] if not parse_axis(stem) else header[at : at + 3]
+    return header
 
 
 def unit_of(column: str) -> str:
@@ -142,13 +162,13 @@ def recognised(header: list[str]) -> int:
     axes = [axis for axis in map(parse_axis, header) if axis]
     others = sum(parse_time(name) is not None or parse_naming(name) is not None for name in header)
     spans = sum(bool(re.match("(start|end|stop|from|to)", name, re.IGNORECASE)) for name in header)
-    return len(axes) + sum(axis.kind is not None for axis in axes) + others + spans
+    return len(axes) + sum(axis.kind in SENSOR_OF for axis in axes) + others + spans
 
 
 _SENSOR_IN_NAME = re.compile(
     r"(?<![^\W\d_])(?:(?:total|linear|lin|user|body|raw)[ _-]?)?"
     r"(?:acc|accel|acceleration|accelerometer|beschleunigung\w*|acc?[eé]l[eé]r\w+|gravity|gyro?|g[iy]ros[ck]op\w*"
-    r"|rotation[ _-]?rate|mag|magn|magnet|magnetometer|magnetic(?:[ _-]?field)?|magnetfeld)"
+    r"|rotation[ _-]?rate|mag|magn|magnetometer|magnetic(?:[ _-]?field)?|magnetfeld)"
     r"(?:[ _-]?\(?with(?:out)?[ _-]g\)?)?(?:[ _-]?uncal(?:ibrated)?)?(?![^\W\d_])",
     re.IGNORECASE,
 )

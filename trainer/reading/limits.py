@@ -8,7 +8,7 @@ MAX_DOCUMENT_BYTES = 500 * 10**6
 """JSON, CBOR and workbooks, whose parsers need many times their size in memory."""
 MAX_EXPANSION = 200
 """Sensor data packs 3 to 20 times; only a bomb packs this well."""
-EXPANSION_FREE_BYTES = 200 * 10**6
+EXPANSION_FREE_BYTES = 64 * 10**6
 """What may be unpacked whatever its expansion."""
 MAX_ARCHIVE_DEPTH = 3
 MAX_FILES = 100_000

@@ -12,7 +12,7 @@ from trainer.reading.takes import Source, Take
 from trainer.reading.units import COUNTS, SCALES, STANDARD_GRAVITY
 
 _MOVING_G = 0.05
-# A body's turning goes with its shaking: in four public data sets, 34 to 915 dps for each g, or 0.6 to 16 rad/s.
+# A body's turning goes with its shaking: in three public data sets, 26 to 820 dps for each g, or 0.5 to 14 rad/s.
 _MOST_RAD_PER_G, _LEAST_DPS_PER_G, _MOST_DPS_PER_G = 20, 30, 2000
 _FULL_SCALE_RAD = 40
 _STEADY_SHARE = 0.35

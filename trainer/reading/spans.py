@@ -44,7 +44,7 @@ def recognise(file: File, options: ReadOptions) -> SpanFile | None:
             return None
     except UserError:
         return None
-    return replace(load(file, options), local=True)
+    return replace(load(file, options), local=not file.named)
 
 
 def _rows(file: File, options: ReadOptions, most: int) -> list[list[str]]:

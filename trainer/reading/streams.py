@@ -84,8 +84,7 @@ def _stream(lead: Table, key: Key, tracks: list[Track], several: bool) -> Stream
     stem = sensor_in_name(lead.parts[-1])[1].strip(" ._-")
     path = lead.parts if (stem and stem != "Raw Data") or len(lead.parts) < 2 else lead.parts[:-1]
     file_name = "/".join(path[min(lead.root, len(path) - 1) :])
-    own_name = " ".join(filter(None, (texts["recording"], texts["device"])))
-    name = tidy(lead.given.get("recording") or own_name or file_name)
+    name = tidy(f"{lead.given.get('recording') or tidy(texts['recording']) or file_name} {texts['device']}")
     detail = ", ".join(f"{role} {text}" for role, text in texts.items() if text)
     aliases = {fold(text) for text in (name, stem, *("/".join(path[-count:]) for count in (1, 2, 3)))} - {""}
     place = f"{lead.name} ({detail})" if several and detail else lead.name

@@ -14,6 +14,7 @@ from trainer.reading.tables import Signal, Table
 from trainer.reading.units import SCALES
 
 _SPARE = " uncalibrated"
+_SAME_START_S = 3
 _WORN_ELSEWHERE = re.compile("Watch|Wrist|Headphone")
 
 
@@ -74,13 +75,30 @@ def _has_acceleration(sources: dict[str, Source]) -> bool:
 
 
 def _adopt(orphan: dict[str, Source], whole: list[dict[str, Source]], notes: Notes) -> None:
-    """A sensor whose file's name is not understood still belongs to the only accelerometer in its folder."""
-    table = next(iter(orphan.values())).table
-    beside = [each for each in whole if next(iter(each.values())).table.parts[:-1] == table.parts[:-1]]
+    """A sensor whose file's name matches none belongs to the one accelerometer in its folder that it can belong to."""
+    table = _table(orphan)
+    beside = [each for each in whole if _table(each).parts[:-1] == table.parts[:-1]]
+    if len(beside) > 1:
+        beside = [each for each in beside if _letters(_table(each)) == _letters(table)] or beside
+    if len(beside) > 1:
+        beside = [each for each in beside if abs(_date_s(_table(each)) - _date_s(table)) < _SAME_START_S]
     if len(beside) == 1 and not set(beside[0]) & set(orphan):
         beside[0] |= orphan
     else:
         notes.warn(table.name, "passed over, as no accelerometer file has the same name but for the sensor.")
+
+
+def _table(sources: dict[str, Source]) -> Table:
+    return next(iter(sources.values())).table
+
+
+def _letters(table: Table) -> str:
+    """The name without the time of day, which may differ between files that were saved one after another."""
+    return _without_sensor(re.sub(r"\d\d[-_.:]?\d\d[-_.:]?\d\d[\d.]*", "", table.parts[-1]))
+
+
+def _date_s(table: Table) -> float:
+    return float(table.time[0]) if table.time is not None and table.time[0] > 1e6 else np.nan
 
 
 def _choose(found: dict[str, Source], options: ReadOptions, notes: Notes) -> Take:

@@ -24,16 +24,17 @@ def settle_time(table: Table, options: ReadOptions, notes: Notes) -> None:
         _without_times(table, options, notes)
         return
     unit = "s" if table.time_unit == "clock" else options.time_unit or table.time_unit
-    if unit is None and (unit := _infer(table, step, options)) and not (unit == "s" and table.native):
+    told_hz = options.rate_hz or _stated_rate(table)
+    if unit is None and (unit := _infer(table, step, told_hz)) and not (unit == "s" and table.native):
         notes.tell(table.name, f"took the times to be in {_UNITS[unit]}; --time-unit overrides that.")
-    if unit is None and options.rate_hz is None:
+    if unit is None and told_hz is None:
         raise UserError(
             f"{table.name} has times {step:.3g} apart, which fits no usual rate in any one unit. "
             "Give their unit with --time-unit, such as --time-unit ms, or if they count samples give --rate."
         )
     if unit is None:
-        notes.tell(table.name, "took the time column to count samples; --time-unit overrides that.")
-    table.tick_s = SECONDS[unit] if unit else 1 / (step * (options.rate_hz or 1))
+        notes.tell(table.name, f"took the times to count samples at {told_hz:g} Hz; --time-unit overrides that.")
+    table.tick_s = SECONDS[unit] if unit else 1 / (step * (told_hz or 1))
     table.rate_hz = 1 / (step * table.tick_s)
     if not 0.9 * MIN_RATE_HZ <= table.rate_hz <= (MAX_RATE_HZ if options.time_unit else _BELIEVABLE_HZ):
         raise UserError(
@@ -48,8 +49,12 @@ def settle_time(table: Table, options: ReadOptions, notes: Notes) -> None:
         table.time *= table.tick_s
 
 
+def _stated_rate(table: Table) -> float | None:
+    return table.rate_hz if table.rate_hz and MIN_RATE_HZ <= table.rate_hz <= MAX_RATE_HZ else None
+
+
 def _without_times(table: Table, options: ReadOptions, notes: Notes) -> None:
-    stated = table.rate_hz if table.rate_hz and MIN_RATE_HZ <= table.rate_hz <= MAX_RATE_HZ else None
+    stated = _stated_rate(table)
     if len(table) < 2:
         raise UserError(f"{table.name} holds only one sample. Record for longer, or leave the file out.")
     if options.rate_hz is None and stated is None:
@@ -76,7 +81,7 @@ def _typical_step(times: NDArray[np.float64]) -> float | None:
     return None
 
 
-def _infer(table: Table, step: float, options: ReadOptions) -> str | None:
+def _infer(table: Table, step: float, told_hz: float | None) -> str | None:
     assert table.time is not None
     start = float(np.nanmedian(table.time[:1000])) if not np.isnan(table.time[:1000]).all() else 0.0
     rates = {unit: 1 / (step * SECONDS[unit]) for unit in ("s", "ms", "us", "ns")}
@@ -85,6 +90,8 @@ def _infer(table: Table, step: float, options: ReadOptions) -> str | None:
     possible = [unit for unit, rate in rates.items() if MIN_RATE_HZ <= rate <= MAX_RATE_HZ]
     usual = [unit for unit in possible if _USUAL_HZ[0] < rates[unit] < _USUAL_HZ[1]]
     dated = [unit for unit in possible if _EPOCH_S[0] < start * SECONDS[unit] < _EPOCH_S[1]]
-    told = [unit for unit in possible if options.rate_hz and 0.8 < rates[unit] / options.rate_hz < 1.25]
+    told = [unit for unit in possible if told_hz and 0.8 < rates[unit] / told_hz < 1.25]
+    if _stated_rate(table) and usual and not dated and not 0.25 < rates[usual[0]] / (told_hz or 1) < 4:
+        usual = []  # the clock ticks in a unit of its own
     plain = ["s"] if "s" in possible and (step < 0.01 or (table.native and step != 1)) else []
     return next(iter(usual + dated + told + plain), None)

@@ -57,9 +57,9 @@ def _sorted(rows: Rows) -> Rows:
     return rows[np.argsort(rows.times, kind="stable")]
 
 
-def _repeats(rows: Rows) -> NDArray[np.bool_]:
+def _repeats(rows: Rows, within_s: float = 0.0) -> NDArray[np.bool_]:
     """Marks the rows that are the row before them over again."""
-    repeats = np.append(False, np.diff(rows.times) == 0)
+    repeats = np.append(False, np.diff(rows.times) <= within_s)
     at = np.flatnonzero(repeats)
     repeats[at] = (rows.values[at] == rows.values[at - 1]).all(axis=1) & (rows.labels[at] == rows.labels[at - 1])
     return repeats
@@ -102,7 +102,8 @@ def _bunches(steps: NDArray[np.float64]) -> NDArray[np.intp] | None:
 
 
 def _pieces(rows: Rows, gap_s: float | None, place: str, notes: Notes) -> list[Piece]:
-    repeats = _repeats(rows)
+    # Some loggers write a row whenever any sensor reports, and so repeat the others a moment later.
+    repeats = _repeats(rows, min(0.1 * (rows.times[-1] - rows.times[0]) / len(rows), 0.001) * 1.01)
     # A still sensor under a coarse clock repeats its rows honestly.
     if repeats.any() and (_bunches(np.diff(rows.times[~repeats])) is None and _tick(np.diff(rows.times)) < 0.5):
         notes.drop(place, int(repeats.sum()), "that came twice")

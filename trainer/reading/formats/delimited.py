@@ -23,6 +23,7 @@ from trainer.reading.options import ReadOptions
 _HEAD_BYTES = 1 << 17
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
 _LONGEST_QUOTED = 4000
+_WRAPPED = re.compile(rb'"([^"]|""){5,2000}"|[(\[][^()\[\]]{5,2000}[)\]]')
 
 
 def grid(file: File, options: ReadOptions, notes: Notes) -> Grid:
@@ -91,13 +92,13 @@ def _head(block: bytes) -> list[str]:
 
 
 def _is_wrapped(block: bytes) -> bool:
-    """A spreadsheet that opened the file with the wrong delimiter saves each line as one quoted cell."""
+    """Each line is a tuple, as MicroPython prints it, or one quoted cell, from a spreadsheet with another delimiter."""
     lines = [line for line in block.split(b"\n", 20)[:-1] if line]
-    return bool(lines) and all(re.fullmatch(rb'"([^"]|""){5,2000}"', line) for line in lines)
+    return 2 * sum(bool(_WRAPPED.fullmatch(line)) for line in lines) > len(lines)
 
 
 def _unwrap(block: bytes) -> bytes:
-    return re.sub(rb'(?m)^"(.*)"$', rb"\1", block).replace(b'""', b'"')
+    return re.sub(rb'(?m)^["(\[](.*)[")\]]$', rb"\1", block).replace(b'""', b'"')
 
 
 def _mend(block: bytes, dialect: Dialect) -> bytes:

@@ -109,7 +109,8 @@ def _header(rows: list[list[str]], counts: list[int]) -> tuple[list[str] | None,
     above = [at for at in wordy if at < first and not counts[at] and sum(map(bool, rows[at])) >= counts[first]]
     if above and abs(len(rows[above[-1]]) - len(rows[first])) <= 1:
         return rows[above[-1]], above[-1] + 1
-    return None, first
+    numbered = [cell for cell in rows[first] if cell] == [str(at) for at in range(counts[first])]
+    return None, first + numbered  # pandas numbers the columns of a frame that has no names
 
 
 def _under_groups(groups: list[str], names: list[str]) -> list[str]:
@@ -129,6 +130,8 @@ def _fit_header(header: list[str], rows: list[list[str]], name: str, delimiter: 
         numbers = [int(row[0][:18]) for row in rows if row[0].isascii()]
         if numbers and numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(rows))):
             return ["", *header]  # R leaves its row numbers unnamed
+    if filled > len(header) and delimiter == " ":
+        raise UserError(f"{name} has more fields than names. If labels hold spaces, quote them or save it with commas.")
     if filled > len(header) and any(is_number(cell) for row in rows for cell in row[len(header) :]):
         cause = "commas are both delimiter and decimal mark, save it with semicolons; else " if delimiter == "," else ""
         raise UserError(
