@@ -27,7 +27,7 @@ def find_port() -> str:
     """The one likely port. Nothing is opened to find out, since opening a port resets what is on it."""
     usb = [port for port in list_ports.comports() if port.vid is not None]
     boards = [port.device for port in usb if port.vid in _BOARD_VENDORS]
-    uploaded = [str(link) for link in Path(".pio").glob("*.tty") if _is_running(link)]
+    uploaded = _simulated(".pio/*.tty") or _simulated("*/.pio/*.tty")  # the latter in an exported project
     candidates = sorted(boards or uploaded or [port.device for port in usb])
     if not candidates:
         raise UserError("No board is plugged in. Plug one in, name its port with --port, or simulate one: --sim uno")
@@ -35,6 +35,10 @@ def find_port() -> str:
         raise UserError(f"There are several boards: {', '.join(candidates)}. Choose one with --port.")
     _log.info("Using the board on %s.", candidates[0])
     return candidates[0]
+
+
+def _simulated(pattern: str) -> list[str]:
+    return [str(link) for link in Path().glob(pattern) if _is_running(link)]
 
 
 def _is_running(link: Path) -> bool:

@@ -62,7 +62,7 @@ def test_a_cortex_m0_takes_its_model_from_the_environment_and_says_to_fit_withou
     try:
         code, log = pio(project, "-e", "sim_m0", "-t", "upload", HARSYM_MODEL=str(model_dir))
         assert code == 0, log
-        assert host("verify", "--port", project / ".pio/sim_m0.tty", "--windows", 3)[0] == 0
+        assert host("verify", "--windows", 3)[0] == 0  # finds the port from the folder above
     finally:
         pio(project, "-e", "sim_m0", "-t", "stop")
 
