@@ -1,7 +1,11 @@
 """Every stage of the survey, packed into a few models, equals its reference in C."""
 
+import re
+from collections import Counter
+
 import pytest
 
+from codegen.kernels import FIRMWARE
 from host.verification import verify
 from tests.exactness import assert_bit_exact
 from tests.synthetic import quick_model
@@ -25,6 +29,7 @@ from trainer.stages import (
     PageHinkley,
     Pca,
     Peak,
+    PrincipalAxes,
     Scale,
     Select,
     Tree,
@@ -50,7 +55,7 @@ MODELS = {
                     [
                         EarlyFusion(
                             [
-                                [Channels(["gz", "ax"]), Features(["max"]), Lda()],
+                                [Channels(["gz", "ax"]), PrincipalAxes(), Features(["max"]), Lda()],
                                 [Magnitude(), Features(["min"]), Scale(), KernelLda(vectors=6)],
                             ]
                         ),
@@ -69,6 +74,15 @@ MODELS = {
 def test_stages_are_bit_exact_natively_on_cortex_m0_and_on_the_uno(name, tmp_path):
     assert_bit_exact(MODELS[name](), tmp_path)
     for board in ("cortex-m0", "uno"):
-        verdict = verify(tmp_path / "model", sim=board)
+        verdict = verify(tmp_path / "model", sim=board, timed=False)
         assert verdict.windows > 10
         assert verdict.differences == ()
+
+
+def test_any_stages_can_be_combined_since_no_two_kernels_share_a_name():
+    paths = (FIRMWARE / "kernels").glob("*.h")
+    headers = [path.read_text("utf-8") for path in paths if not path.stem.endswith(("_avr", "_dsp"))]  # alternatives
+    definition = re.compile(r"^(?:static|HAR_)[\w *]*?\b(har_\w+)\(|^#define (HAR_\w+)|^} (har_\w+);", re.MULTILINE)
+    homes = Counter(name for text in headers for name in set(map("".join, definition.findall(text))))
+    assert len(homes) > 100
+    assert [name for name, count in homes.items() if count > 1] == []

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from codegen.errors import UserError
 from tests.exactness import assert_bit_exact
 from tests.synthetic import quick_model
 from trainer.pipeline import Pipeline
@@ -70,6 +71,11 @@ def test_idle_windows_fill_the_calm_between_peaks():
     x = at_rest(700)
     x[250, 2] = 9000
     assert connected(Peak(64, after=20, idle=200)).spans(x)[:, 1].tolist() == [200, 271, 471, 671]
+
+
+def test_classes_without_a_peak_are_reported_with_the_way_out():
+    with pytest.raises(UserError, match="Lower the peak stage's threshold_g, set its idle"):
+        quick_model([Peak(threshold_g=12), Features(), Tree()])
 
 
 def test_events_are_not_smoothed_unless_that_is_asked_for():

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +15,7 @@ from trainer.pictures import picture
 from trainer.plaintext import shortened, visible
 
 _INK, _SUBJECT, _RULE = "#1b2733", "#9fb0c0", "#e6eaee"
-_MARKS = {
+_MARKS: dict[str, tuple[str, dict[str, Any]]] = {
     "cortex-m0": ("Cortex-M0", {"marker": "o", "color": "#0072b2"}),
     "uno": ("Uno, where it fits", {"marker": "s", "color": "#d55e00"}),
     "bound": ("tables or arrays alone", {"marker": ">", "color": "#0072b2", "markerfacecolor": "white"}),
@@ -28,7 +29,7 @@ def plot(entries: list[Entry], path: Path) -> None:
         keys = _draw_accuracy(accuracy, entries)
         drawn = _draw_cost(flash, "Flash, bytes", entries, "flash_bytes", lambda entry: entry.size.table_bytes)
         drawn |= _draw_cost(ram, "RAM, bytes", entries, "ram_bytes", lambda entry: entry.array_bytes)
-        drawn |= _draw_cost(cost, "Instructions or cycles a window", entries, "per_window", lambda entry: None)
+        drawn |= _draw_cost(cost, "Instructions or cycles", entries, "per_window", lambda entry: None)
         keys += [Line2D([], [], linestyle="", label=label, **mark) for k, (label, mark) in _MARKS.items() if k in drawn]
         for axes in figure.axes:
             axes.grid(color=_RULE)

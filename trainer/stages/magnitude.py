@@ -21,7 +21,7 @@ class Magnitude(Stage):
     def gives(self) -> Port:
         names = self.given.channels
         self.require("".join(name[-1] for name in names) == "xyz" * (len(names) // 3), "it takes x, y, z triples")
-        channels = (names if self.keep else ()) + tuple(f"|{name[:-1]}|" for name in names[::3])
+        channels = (names if self.keep else ()) + tuple(f"|{name[:-1].rstrip('_')}|" for name in names[::3])
         return self.given.to(Kind.WINDOW, len(channels), self.given.shape[1], channels=channels)
 
     def transform(self, x: Values) -> Values:

@@ -27,6 +27,7 @@ class Peak(Triggered):
 
     name = "peak"
     cuts_events = True
+    cure = "Lower the peak stage's threshold_g, set its idle, or label a whole window around each peak."
 
     @property
     def hop_samples(self) -> int:
@@ -48,7 +49,8 @@ class Peak(Triggered):
         return port
 
     def spans(self, samples: Values) -> NDArray[np.intp]:
-        stops, last = [], 0
+        stops: list[int] = []
+        last = 0
         for first, stop in [*self._events(samples), (len(samples), len(samples) + 1)]:
             if self.idle:
                 stops += range(max(last + self.idle, self.length), first + 1, self.idle)
