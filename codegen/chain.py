@@ -50,6 +50,8 @@ class Call:
     arguments: tuple[Argument, ...]
     guard: bool = False
     """The kernel returns whether to go on."""
+    gate: bool = False
+    """The kernel returns whether to make the window's other calls. The closing calls are made either way."""
 
 
 @dataclass(frozen=True)
@@ -117,9 +119,13 @@ class Chain:
         """A stack array, not zeroed, that lives from the first call that takes it to the last."""
         return Array(self._name(name), np.dtype(dtype), int(count), "local")
 
-    def call(self, function: str, *arguments: Argument, guard: bool = False) -> None:
+    def call(self, function: str, *arguments: Argument, guard: bool = False, gate: bool = False) -> None:
         """Call a kernel. Its header in `firmware/kernels` is found by the function's name."""
-        (self.window_calls if self._in_window else self.sample_calls).append(Call(function, arguments, guard))
+        (self.window_calls if self._in_window else self.sample_calls).append(Call(function, arguments, guard, gate))
+
+    def call_first(self, function: str, *arguments: Argument) -> None:
+        """Call a kernel on each sample, before any other."""
+        self.sample_calls.insert(0, Call(function, arguments))
 
     def begin_window(self, function: str, *arguments: Argument) -> None:
         """Call the kernel that says whether a window is complete. Later calls run only when it is."""

@@ -17,6 +17,14 @@ def string_literal(text: str) -> str:
     return '"' + "".join(chr(byte) if byte in _PLAIN else f"\\{byte:03o}" for byte in text.encode()) + '"'
 
 
+def unknown_name(labels: Sequence[str]) -> str:
+    """The name of the result that follows the last class. It differs from every class's."""
+    name, taken = "unknown", {label.casefold() for label in labels}
+    while name in taken:
+        name += " movement"
+    return name
+
+
 def identifiers(labels: Sequence[str]) -> list[str]:
     """A distinct upper-case name for each label, to follow a prefix."""
     names: list[str] = []

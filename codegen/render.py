@@ -33,13 +33,15 @@ def render(chain: Chain, labels: Sequence[str], *, share_buffers: bool = True) -
     """Without `share_buffers` every array is an object of its own, which a sanitizer can watch."""
     calls = [*chain.sample_calls, *chain.window_calls, *chain.closing_calls]
     headers = kernels.headers_of(["har_rom_u8", *(call.function for call in calls)])
-    window = _Function([*chain.window_calls, *chain.closing_calls], share_buffers)
+    window = _Function(chain.window_calls, share_buffers, chain.closing_calls)
     assert chain.decision is not None, "the chain ends in no decision"
+    names = [*labels, ctext.unknown_name(labels)] if "UNKNOWN" in chain.constants else labels
     values = {
         "chain": chain,
         "labels": labels,
+        "result_names": names,
         "label_names": ctext.identifiers(labels),
-        "label_capacity": max(len(label.encode()) for label in labels) + 1,
+        "label_capacity": max(len(name.encode()) for name in names) + 1,
         "state_arrays": sorted(chain.state_arrays, key=lambda array: array.size_bytes),  # short offsets are cheaper
         "headers": headers,
         "sample": _Function(chain.sample_calls, share_buffers),
@@ -48,8 +50,8 @@ def render(chain: Chain, labels: Sequence[str], *, share_buffers: bool = True) -
     }
 
     def files(model_hash: int) -> dict[str, str]:
-        names = ("har.h", "har.c", "har_tables.h")
-        return {name: TEMPLATES.get_template(f"{name}.j2").render(values, hash=model_hash) for name in names}
+        generated = ("har.h", "har.c", "har_tables.h")
+        return {name: TEMPLATES.get_template(f"{name}.j2").render(values, hash=model_hash) for name in generated}
 
     model_hash = int.from_bytes(hashlib.sha256("".join(files(0).values()).encode()).digest()[:4])
     return Sources(files(model_hash) | kernels.with_includes(headers), model_hash)
@@ -58,14 +60,14 @@ def render(chain: Chain, labels: Sequence[str], *, share_buffers: bool = True) -
 class _Function:
     """The local arrays and statements of one generated function."""
 
-    def __init__(self, calls: Sequence[Call], share_buffers: bool) -> None:
-        self.slots = stack_slots(calls, share=share_buffers)
+    def __init__(self, calls: Sequence[Call], share_buffers: bool, closing_calls: Sequence[Call] = ()) -> None:
+        self.slots = stack_slots([*calls, *closing_calls], share=share_buffers)
         self._places = {
             array: f"shared_{number}.{array.name}" if len(slot) > 1 else array.name
             for number, slot in enumerate(self.slots)
             for array in slot
         }
-        self.statements = [self._statement(call) for call in calls]
+        self.statements = self._block(calls) + self._block(closing_calls)
 
     def text(self, argument: Argument) -> str:
         if isinstance(argument, Pointer):
@@ -76,10 +78,17 @@ class _Function:
             return "true" if argument else "false"
         return argument if isinstance(argument, str) else ctext.number(int(argument))
 
+    def _block(self, calls: Sequence[Call]) -> list[str]:
+        gate = next((at + 1 for at, call in enumerate(calls) if call.gate), 0)
+        if not gate:
+            return [self._statement(call) for call in calls]
+        inner = ["    " + statement.replace("\n", "\n    ") for statement in self._block(calls[gate:])]
+        return [*map(self._statement, calls[:gate]), *inner, "}"]
+
     def _statement(self, call: Call) -> str:
         text = f"{call.function}({', '.join(map(self.text, call.arguments))})"
         lines = textwrap.wrap(
-            f"if (!{text}) {{" if call.guard else f"{text};",
+            f"if (!{text}) {{" if call.guard else f"if ({text}) {{" if call.gate else f"{text};",
             116,
             subsequent_indent=" " * 8,
             break_long_words=False,

@@ -20,6 +20,8 @@ from trainer.stage import Batch, Values
 
 log = logging.getLogger("harsym")
 
+_UNKNOWN = -2
+
 
 @dataclass(frozen=True, eq=False)
 class _Replay:
@@ -101,7 +103,7 @@ def _stream(fitted: Fitted, replay: _Replay, outcome: _Outcome) -> None:
     midpoints = (replay.example_ends[1:] + replay.example_ends[:-1]) / 2
     counted = (changes[spans[:, 0]] == changes[spans[:, 1] - 1]) & (truth != UNLABELLED)
     counted &= replay.tested[np.searchsorted(midpoints, spans[:, 1])]
-    smoothed, raw = fitted.classes[decisions[counted, :2]].T
+    smoothed, raw = np.append(fitted.classes, _UNKNOWN)[decisions[counted, :2]].T
     outcome.streamed.append(np.column_stack([truth[counted], smoothed, raw, decisions[counted, 2]]))
     lag_s = pipeline.smoother.lag_windows * pipeline.scorer.given.hop_s
     delays_s = extra_delays(truth[counted], raw, smoothed, spans[counted, 1] / pipeline.filters.given.rate_hz)
@@ -112,9 +114,13 @@ def _streamed_figures(outcomes: list[_Outcome]) -> dict[str, float | None]:
     """Each is None where the data cannot show it, as with the delay when no recording changes its label."""
     truth, smoothed, raw, confidence = np.concatenate([rows for outcome in outcomes for rows in outcome.streamed]).T
     delays_s = [delay for outcome in outcomes for delay in outcome.delays_s]
+    named = smoothed != _UNKNOWN
     return {
+        "unknown_share": float(1 - named.mean()) if not named.all() else None,
         "smoothed_accuracy": float((smoothed == truth).mean()) if len(truth) else None,
         "streamed_accuracy": float((raw == truth).mean()) if len(truth) else None,
-        "calibration_error": calibration_error(confidence / 255, smoothed == truth) if len(truth) else None,
+        "calibration_error": calibration_error(confidence[named] / 255, (smoothed == truth)[named])
+        if len(truth)
+        else None,
         "smoothing_delay_s": float(np.mean(delays_s)) if delays_s else None,
     }

@@ -61,7 +61,7 @@ def prepare(dataset: Dataset, options: Options) -> Examples:
     labels = tuple(label for at, label in enumerate(dataset.labels) if at in found)
     warnings = dataset.warnings
     if labels != dataset.labels:
-        warnings += (_report_short(dataset, labels, segmenter.window_samples / rate_hz),)
+        warnings += (_report_short(dataset, labels, segmenter.window_samples / rate_hz, segmenter.cure),)
         streams = _relabelled(streams, dataset.labels, labels)
         task = _task(options, channels, rate_hz, labels)
         pipeline = methods.build(options.method, task)
@@ -83,7 +83,10 @@ def prepare(dataset: Dataset, options: Options) -> Examples:
 
 def _task(options: Options, channels: tuple[str, ...], rate_hz: float, labels: Sequence[str]) -> Task:
     label_bytes = sum(len(label.encode()) + 1 for label in labels)
-    return Task(channels, rate_hz, len(labels), options.window_for(rate_hz), options.budget, label_bytes)
+    length = options.window_for(rate_hz)
+    return Task(
+        channels, rate_hz, len(labels), length, options.budget, label_bytes, options.unknown, options.save_energy
+    )
 
 
 def _require_two(dataset: Dataset, labels: Sequence[str]) -> None:
@@ -99,12 +102,12 @@ def _require_two(dataset: Dataset, labels: Sequence[str]) -> None:
         )
 
 
-def _report_short(dataset: Dataset, kept: Sequence[str], window_s: float) -> str:
+def _report_short(dataset: Dataset, kept: Sequence[str], window_s: float, cure: str) -> str:
     lost = ", ".join(repr(label) for label in dataset.labels if label not in kept)
     cause = f"In {dataset.source}, the recordings of {lost} are shorter than a window of {window_s:.2f} s, or give none"
     if len(kept) < 2:
-        raise UserError(f"{cause}, which leaves fewer than two classes. Record for longer, or shorten --window.")
-    warning = f"{cause}, so the model leaves that out. Record for longer, or shorten --window."
+        raise UserError(f"{cause}, which leaves fewer than two classes. {cure}")
+    warning = f"{cause}, so the model leaves that out. {cure}"
     log.warning("%s", warning)
     return warning
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from trainer.pipeline import Pipeline
 from trainer.protocols import Fold, held_out_folds
+from trainer.roles import Trial
 from trainer.stage import Batch, Values
 
 _INNER_FOLDS = 3
@@ -58,6 +59,15 @@ def fit_smoother(fitted: Fitted, held_out: Batch) -> None:
     fitted.pipeline.smoother.fit(Batch(scores, np.searchsorted(fitted.classes, held_out.y), held_out.subjects))
 
 
+def fit_watchers(fitted: Fitted, batch: Batch, rows: NDArray[np.intp], scores: Values) -> None:
+    """After the smoother. `scores` are the held-out ones of some `rows` of the batch."""
+    pipeline = fitted.pipeline
+    if pipeline.watchers:
+        trial = Trial(rows, pipeline.smoother.transform(np.maximum(scores[:, fitted.classes], -32768).astype(np.int16)))
+        for watcher in pipeline.watchers:
+            watcher.learn(replace(batch, y=np.searchsorted(fitted.classes, batch.y)), trial)
+
+
 def fit_whole(template: Pipeline, batch: Batch) -> Fitted:
     """Fit every stage. The smoother learns from a second fit, which a third of the data is kept from."""
     fitted = fit_scorer(template, batch)
@@ -68,4 +78,5 @@ def fit_whole(template: Pipeline, batch: Batch) -> Fitted:
         else:  # too few windows to spare any
             held_out = replace(batch, x=fitted.scores(batch.x))
         fit_smoother(fitted, held_out)
+        fit_watchers(fitted, batch, folds[0].test if folds else np.arange(len(batch)), held_out.x)
     return fitted

@@ -8,6 +8,7 @@ import numpy as np
 from trainer.examples import Examples
 from trainer.pipeline import Pipeline
 from trainer.stage import Values
+from trainer.stages.rest import Rest
 from trainer.streams import COUNTS_PER_UNIT
 
 _REAL_HOPS = 3
@@ -30,6 +31,8 @@ def golden_vectors(pipeline: Pipeline, examples: Examples) -> tuple[Golden, ...]
         (label, _stretch(examples, at, window + _REAL_HOPS * hop), True) for at, label in enumerate(examples.labels)
     ]
     made_up = [(name, x, False) for name, x in extremes(window + hop, len(examples.task.channels))]
+    if pipeline.rest:
+        made_up.append(("a rest", _rest(real[0][1], window, hop, pipeline.rest), False))
     inputs = real + made_up
     filtered = pipeline.filtered([samples for _, samples, _ in inputs])
     return tuple(Golden(*given, pipeline.decide(x)[1]) for given, x in zip(inputs, filtered, strict=True))
@@ -42,6 +45,14 @@ def _stretch(examples: Examples, label: int, length: int) -> Values:
     samples = examples.streams[examples.stream_of[row]].samples
     start = int(np.clip(examples.spans[row].sum() // 2 - length // 2, 0, max(len(samples) - length, 0)))
     return np.resize(samples[start : start + length], (length, samples.shape[1]))
+
+
+def _rest(moving: Values, window: int, hop: int, rest: Rest) -> Values:
+    """Stillness with a step that is just within the limit, then one that is just beyond it, then movement."""
+    still = np.zeros((window + (rest.patience_ + 3) * hop, moving.shape[1]), np.int16)
+    still[:, 2] = COUNTS_PER_UNIT["acc"]
+    still[-2 * hop - 1, 0], still[-1, 2] = rest.limit_, COUNTS_PER_UNIT["acc"] - rest.limit_ - 1
+    return np.concatenate([still, moving[:hop]])
 
 
 def extremes(length: int, axes: int) -> Iterator[tuple[str, Values]]:

@@ -12,7 +12,7 @@ from codegen import folder
 from codegen.chain import Chain, Tap
 from codegen.errors import UserError
 from codegen.render import render
-from trainer import storage
+from trainer import enrolment, storage
 from trainer.golden import Golden
 from trainer.pipeline import Pipeline, WindowTrace
 from trainer.recordings import Dataset
@@ -76,6 +76,7 @@ class Model:
                 "ACC_RANGE_G": self.profile["acc_range_g"],
                 "GYRO_RANGE_DPS": self.profile["gyro_range_dps"],
                 "RATE_MILLIHZ": round(self.rate_hz * 1000),
+                **enrolment.constants(self.pipeline),
             }
         )
 

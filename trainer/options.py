@@ -42,6 +42,8 @@ class Task:
     budget: Budget = field(default_factory=Budget)
     label_bytes: int = 0
     """The flash that the labels' names take."""
+    unknown: float | None = None
+    save_energy: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,10 @@ class Options:
     model_rate_hz: float | None = None
     window_s: float | None = None
     budget: Budget = field(default_factory=Budget)
+    unknown: float | None = None
+    """To answer `unknown` for strange movement: the share of a new wearer's known activities that may get it too."""
+    save_energy: bool = False
+    """To skip the work, and slow the sensor, while the wearer keeps still."""
 
     @property
     def method_name(self) -> str:

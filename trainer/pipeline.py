@@ -8,10 +8,12 @@ import numpy as np
 
 from codegen.chain import Array, Chain
 from codegen.errors import UserError
-from trainer.roles import Filter, Segmenter, Smoother
+from trainer.roles import Filter, Segmenter, Smoother, Watcher
 from trainer.stage import Batch, Kind, Port, Stage, Values, in_chunks
 from trainer.stages.hmm import Hmm
+from trainer.stages.rest import Rest
 from trainer.stages.series import Series
+from trainer.stages.unknown import Unknown
 from trainer.stages.window import Window
 
 _FILTERED_AT_ONCE = 2_000_000
@@ -30,10 +32,15 @@ class WindowTrace:
 
 
 class Pipeline:
-    """Stages in order. Without a segmenter it takes `Window()`, and without a smoother `Hmm()`."""
+    """Stages in order. Without a segmenter it takes `Window()`, and without a smoother `Hmm()`.
+
+    An `Unknown` and a `Rest` may stand anywhere among them, since they work beside the others.
+    """
 
     def __init__(self, *stages: Stage) -> None:
-        rest = list(stages)
+        self.unknown = next((stage for stage in stages if isinstance(stage, Unknown)), None)
+        self.rest = next((stage for stage in stages if isinstance(stage, Rest)), None)
+        rest = [stage for stage in stages if stage not in self.watchers]
         filters = []
         while rest and isinstance(rest[0], Filter):
             filters.append(rest.pop(0))
@@ -45,8 +52,12 @@ class Pipeline:
         self.scorer = Series([stage for stage in rest if stage not in (self.segmenter, self.smoother)])
 
     @property
+    def watchers(self) -> list[Watcher]:
+        return [stage for stage in (self.unknown, self.rest) if stage]
+
+    @property
     def stages(self) -> list[Stage]:
-        return [*self.filters.stages, self.segmenter, *self.scorer.stages, self.smoother]
+        return [*self.filters.stages, self.segmenter, *self.scorer.stages, self.smoother, *self.watchers]
 
     def __repr__(self) -> str:
         return f"Pipeline({', '.join(map(repr, self.stages))})"
@@ -58,6 +69,10 @@ class Pipeline:
         if port.kind is not Kind.SCORES:
             raise UserError(f"The method ends in {port.kind.value}, not in class scores. End it with a classifier.")
         self.smoother.connect(port)
+        plain = isinstance(self.segmenter, Window) and not self.filters.stages and not self.smoother.lag_windows
+        for watcher in self.watchers:
+            watcher.require(plain, "it takes plain windows of unfiltered samples, and a smoother with no lag")
+            watcher.connect(self.scorer.given)
         self._name_stages()
         return self
 
@@ -99,7 +114,15 @@ class Pipeline:
         spans = self.segmenter.spans(filtered)
         if not len(spans):
             return spans, np.empty((0, 3), np.uint8)
-        return spans, self.smoother.transform(self.scores(self.segmenter.cut(filtered, spans)))
+        windows = self.segmenter.cut(filtered, spans)
+        awake = self._awake(filtered, spans, windows)
+        decisions = self.smoother.transform(self.scores(windows[awake]))
+        if self.unknown:
+            decisions = self.unknown.overrule(windows[awake], decisions)
+        return spans, decisions[np.cumsum(awake) - 1]
+
+    def _awake(self, filtered: Values, spans: Values, windows: Values) -> Values:
+        return self.rest.awake(filtered, spans[:, 1], windows) if self.rest else np.ones(len(spans), bool)
 
     def trace(self, samples: Values, names: Sequence[str]) -> list[WindowTrace]:
         """What the device shows its observer, under the taps `names`, when `samples` follow `har_init`."""
@@ -110,16 +133,20 @@ class Pipeline:
         spans = self.segmenter.spans(filtered)
         if not len(spans):
             return []
-        by_window = {self.segmenter.key: self.segmenter.cut(filtered, spans)}
-        decisions = self.smoother.trace(self.scorer.trace(by_window[self.segmenter.key], by_window), by_window)
-        ends = spans[:, 1].tolist()
+        windows = self.segmenter.cut(filtered, spans)
+        awake, by_window = self._awake(filtered, spans, windows), dict[str, Values]()
+        decisions = self.smoother.trace(self.scorer.trace(windows[awake], by_window), by_window)
+        if self.unknown:
+            decisions = self.unknown.overrule(windows[awake], decisions, by_window)
+        ends, rows = spans[:, 1].tolist(), np.cumsum(awake) - 1
         traces = []
         for at, (since, end) in enumerate(zip([0, *ends], ends, strict=False)):
-            taps = {
-                name: np.ravel(by_sample[name][0, since:end] if name in by_sample else by_window[name][at])
-                for name in names
-            }
-            traces.append(WindowTrace(end, taps, *decisions[at].tolist()))
+            shown = {name: values[rows[at] : rows[at] + awake[at]] for name, values in by_window.items()}
+            shown |= {name: values[0, since:end] for name, values in by_sample.items()}
+            shown[self.segmenter.key] = windows[at]
+            traces.append(
+                WindowTrace(end, {name: np.ravel(shown[name]) for name in names}, *decisions[rows[at]].tolist())
+            )
         return traces
 
     def chain(self, constants: dict[str, int] | None = None) -> Chain:
@@ -127,8 +154,12 @@ class Pipeline:
         axes = self.filters.given.count
         chain = Chain(constants={"AXES": axes, **(constants or {})})
         array = Array("sample", np.dtype(np.int16), axes, "argument")
-        for stage in self.stages:
-            array = stage.emit_tapped(chain, array)
+        window = array = self.segmenter.emit_tapped(chain, self.filters.emit_tapped(chain, array))
+        for watcher in self.watchers:
+            watcher.emit_before(chain, window)
+        array = self.smoother.emit_tapped(chain, self.scorer.emit_tapped(chain, array))
+        for watcher in self.watchers:
+            array = watcher.emit_after(chain, window, array)
         chain.constants["LAG_WINDOWS"] = self.smoother.lag_windows
         chain.decision = array
         return chain

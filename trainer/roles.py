@@ -1,12 +1,14 @@
-"""The three kinds of stage that see a stream, not one window at a time."""
+"""The four kinds of stage that see a stream, not one window at a time."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from codegen.chain import Array, Chain
+from trainer.recordings import SENSORS
 from trainer.stage import Batch, Kind, Port, Stage, Values
 
 
@@ -29,6 +31,8 @@ class Segmenter(Stage):
     takes = (Kind.SAMPLES,)
     cuts_events: ClassVar[bool] = False
     """Each window is an event of its own, so its neighbours say nothing about it."""
+    cure: ClassVar[str] = "Record for longer, or shorten --window."
+    """For a class that gives no window."""
 
     @property
     def window_samples(self) -> int:
@@ -89,4 +93,32 @@ class Smoother(Stage):
 
     def fit(self, batch: Batch) -> None:
         """Learn from scores that earlier stages gave to windows they were not fitted on. Classes may be absent."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The smoother's decisions on some `rows` of a batch, from scores of stages that were not fitted on those."""
+
+    rows: NDArray[np.intp]
+    decisions: Values
+
+
+class Watcher(Stage):
+    """Sees each window beside the main line of stages, and has the last word on its decision."""
+
+    takes = (Kind.WINDOW,)
+
+    def gives(self) -> Port:
+        self.require(self.given.channels[:3] == SENSORS["acc"], "it takes the accelerometer's axes first")
+        return self.given.to(Kind.DECISION, 3)
+
+    def learn(self, batch: Batch, trial: Trial) -> None:
+        raise NotImplementedError
+
+    def emit_before(self, chain: Chain, window: Array) -> None:
+        """Add what runs before anything is computed from the window."""
+
+    def emit_after(self, chain: Chain, window: Array, decision: Array) -> Array:
+        """Add what runs after the smoother, and return the array with the decision."""
         raise NotImplementedError

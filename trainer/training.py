@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from trainer import profile
 from trainer.examples import Examples, prepare
-from trainer.folds import Fitted, fit_scorer, fit_smoother, fit_whole, held_out_scores, overlap_windows
+from trainer.folds import Fitted, fit_scorer, fit_smoother, fit_watchers, fit_whole, held_out_scores, overlap_windows
 from trainer.golden import golden_vectors
 from trainer.metrics import summarise
 from trainer.model import Model
@@ -51,6 +51,7 @@ def train(examples: Examples, method: str, *, estimate: bool = True) -> Training
         tested, order = np.unique(np.concatenate([fold.test for fold in folds]), return_index=True)
         held_out = Batch(np.concatenate(scores)[order], batch.y[tested], batch.subjects[tested])
         fit_smoother(fitted, held_out)
+        fit_watchers(fitted, batch, tested, held_out.x)
         guess = held_out.x.argmax(1)
         figures = summarise(held_out.y, guess, held_out.subjects, examples.labels, examples.subjects)
         figures["protocol"] = str(protocol)

@@ -19,6 +19,7 @@ _FIGURES = {
     "macro_f1": ("Macro-F1", "{:.1%}"),
     "float_accuracy": ("Accuracy in floating point", "{:.1%}"),
     "smoothed_accuracy": ("Accuracy after smoothing", "{:.1%}"),
+    "unknown_share": ("Answered as unknown", "{:.1%}"),
     "smoothing_delay_s": ("Delay that smoothing adds", "{:.2f} s"),
     "calibration_error": ("Calibration error", "{:.1%}"),
 }

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from codegen.errors import UserError
 from trainer.method_file import MethodFile
-from trainer.options import Options, Task
+from trainer.options import DEFAULT_METHOD, Options, Task
 from trainer.pipeline import Pipeline
 from trainer.stages.window import Window
 from trainer.streams import channels_of
@@ -50,6 +50,7 @@ def build(method: str | Path | Pipeline, task: Task) -> Pipeline:
     if task.budget.is_set and not chosen.takes_budget:
         able = " or ".join(name for name, found in presets().items() if found.takes_budget)
         raise UserError(f"This method has a fixed size. Leave out --flash, --ram and --cycles, or use --method {able}.")
+    _check_extras(chosen, task)
     pipeline = chosen.build(task)
     try:
         return pipeline.connect(task.channels, task.rate_hz, task.classes)
@@ -59,7 +60,7 @@ def build(method: str | Path | Pipeline, task: Task) -> Pipeline:
 
 def check(options: Options) -> None:
     """Refuse what no data could make work, before any is read: that which two unlike tasks refuse in the same words."""
-    _resolve(options.method)
+    _check_extras(_resolve(options.method), options)
     if not _is_file(options.method):
         return
     if options.window_s is not None and MethodFile(str(options.method)).sets_window_length:
@@ -74,6 +75,12 @@ def check(options: Options) -> None:
             refusals.append(str(refusal))
     if len(set(refusals)) == 1:
         raise UserError(refusals[0])
+
+
+def _check_extras(chosen: Preset, wanted: Options | Task) -> None:
+    if (wanted.unknown or wanted.save_energy) and chosen is not presets()[DEFAULT_METHOD]:
+        flag = "--unknown" if wanted.unknown else "--save-energy"
+        raise UserError(f"{flag} works only with --method {DEFAULT_METHOD}. Use that method, or leave {flag} out.")
 
 
 def _is_file(method: str | Path | Pipeline) -> bool:

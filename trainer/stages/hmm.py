@@ -48,6 +48,10 @@ class Hmm(Smoother):
         curve = confidence_curve(leads[:, best] >> _LEAD_SHIFT, labels[:, best] == truth, 256 >> _LEAD_SHIFT)
         self.confidences_ = fixed.rounded(curve * 255, np.uint8)
 
+    @property
+    def nats_per_score(self) -> float:
+        return self.gain_ / 2**_GAIN_BITS / COSTS_PER_NAT
+
     def _prior_cost(self) -> float:
         odds = (self.dwell_s / self.given.hop_s - 1) * (self.given.classes - 1)
         return min(float(np.log(max(odds, 1))) * COSTS_PER_NAT, _MAX_COST // 2)

@@ -65,6 +65,8 @@ class Nearest(Stage):
         prototypes = chain.table("prototypes", (self.prototypes_.astype(np.int16) + _RAISE).astype(np.uint8))
         chain.call("har_nearest_point", source, count, self.shift_, point)
         chain.call("har_nearest", point, count, prototypes, self.given.classes, self.per_class, output)
+        if "ADAPT_FEATURES" in chain.constants:
+            chain.call("har_adapt_scores", "state->adapter", point, prototypes, output)
         return output
 
 

@@ -1,0 +1,99 @@
+"""Skips the work of a window while the wearer keeps still."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from codegen.chain import Array, Chain
+from trainer.roles import Trial, Watcher
+from trainer.stage import Batch, Values
+
+LIMITS = (32, 45, 64, 90, 128, 181, 256)
+"""In counts. The last is 1/8 g, or a tilt of 7 degrees."""
+PATIENCES = (3, 4, 6)
+MOST_MISSED = 0.02
+"""The share of other activities that may look like no movement at all from where a rest began."""
+LEAST_RATE_HZ = 10
+
+_MOST_WINDOWS = 20_000
+_MOST_ANCHORS = 100
+_MOST_SLOWDOWN = 16
+
+
+@dataclass(eq=False)
+class Rest(Watcher):
+    """Repeats the last decision once the acceleration has stayed within a limit for a few windows.
+
+    `fit` takes the limit and the number of windows that rest the most, lose no more than `most_loss` of the
+    held-out windows, and would still notice another activity. If none does, only a constant signal is rested on.
+    """
+
+    most_loss: float = 0.005
+
+    name = "rest"
+
+    def learn(self, batch: Batch, trial: Trial) -> None:
+        tested, labels = batch.take(trial.rows[:_MOST_WINDOWS]), trial.decisions[:_MOST_WINDOWS, 0]
+        x, hop = tested.x[:, :3].astype(np.int32), round(self.given.hop_s * self.given.rate_hz)
+        follows = np.concatenate([[False], (x[1:, :, :-hop] == x[:-1, :, hop:]).all((1, 2))])
+        lows, highs, lasts = x[..., -hop:].min(2), x[..., -hop:].max(2), x[..., -1]
+        calms = {limit: _calm_windows(lows, highs, lasts, follows, limit) for limit in LIMITS}
+        self.limit_, self.patience_, self.share_ = 0, PATIENCES[-1], 0.0
+        for limit, patience in product(LIMITS, PATIENCES[::-1]):
+            resting = calms[limit] > patience
+            repeated = labels[np.flatnonzero(~resting)[np.cumsum(~resting) - 1]]
+            loss = (labels == tested.y).mean() - (repeated == tested.y).mean()
+            better = resting.mean() > self.share_ and loss <= self.most_loss
+            if better and _missed(tested, lows, highs, lasts, resting, limit) <= MOST_MISSED:
+                self.limit_, self.patience_, self.share_ = limit, patience, float(resting.mean())
+
+    def awake(self, samples: Values, ends: Values, windows: Values) -> NDArray[np.bool_]:
+        """Which of the windows of one stream are classified. `ends` counts the samples up to each."""
+        seen, starts = samples[: ends[-1], :3], np.concatenate([[0], ends[:-1]])
+        lows, highs = np.minimum.reduceat(seen, starts), np.maximum.reduceat(seen, starts)
+        return _calm_windows(lows, highs, windows[:, :3, -1], starts > 0, self.limit_) <= self.patience_
+
+    def slowdown(self, rate_hz: float) -> int:
+        """By how much the sensor's rate may be divided during a rest."""
+        return min(1 << max(int(rate_hz / LEAST_RATE_HZ).bit_length() - 1, 0), _MOST_SLOWDOWN)
+
+    def emit_before(self, chain: Chain, window: Array) -> None:
+        with chain.stage(self.key):
+            anchor, calm = chain.state("anchor", np.int16, 3), chain.state("calm", np.uint8)
+        chain.call_first("har_rest_watch", "sample", self.limit_, anchor, calm)
+        chain.call("har_rest_awake", window, self.given.shape[1], self.patience_, anchor, calm, gate=True)
+        rate_hz = chain.constants["HOP_SAMPLES"] / self.given.hop_s
+        chain.constants.update(REST_PATIENCE=self.patience_, REST_SLOWDOWN=self.slowdown(round(rate_hz, 3)))
+
+    def emit_after(self, chain: Chain, window: Array, decision: Array) -> Array:
+        with chain.stage(self.key):
+            kept = chain.state("decision", np.uint8, 3)
+        chain.call("har_rest_keep", decision, kept)
+        return kept
+
+
+def _calm_windows(lows: Values, highs: Values, lasts: Values, follows: Values, limit: int) -> NDArray[np.intp]:
+    """For each window, how many ago the anchor was dropped; 0 where its hop left the anchor, which is dropped anew."""
+    floors, ceilings = (highs.astype(np.int32) - limit).tolist(), (lows.astype(np.int32) + limit).tolist()
+    calms, anchors = [0] * len(lasts), lasts.tolist()
+    for at in np.flatnonzero(follows & (highs.astype(np.int32) - lows <= 2 * limit).all(1)).tolist():
+        anchor = anchors[at - 1 - calms[at - 1]]
+        if all(
+            floor <= value <= ceiling for floor, value, ceiling in zip(floors[at], anchor, ceilings[at], strict=True)
+        ):
+            calms[at] = calms[at - 1] + 1
+    return np.array(calms, np.intp)
+
+
+def _missed(tested: Batch, lows: Values, highs: Values, lasts: Values, resting: Values, limit: int) -> float:
+    """The share of a wearer's other activities that stay within the limit of where that wearer rests."""
+    rows, shares = np.flatnonzero(resting), []
+    for row in rows[:: len(rows) // _MOST_ANCHORS + 1]:
+        others = tested.y != tested.y[row]
+        own = others & (tested.subjects == tested.subjects[row])
+        others = own if own.any() else others
+        near = (highs[others] - lasts[row] <= limit) & (lasts[row] - lows[others] <= limit)
+        shares.append(near.all(1).sum() / max(len(near), 1))
+    return float(np.mean(shares))
