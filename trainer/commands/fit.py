@@ -11,6 +11,7 @@ from trainer.examples import prepare
 from trainer.flags import add_model_flags, options_from_flags
 from trainer.model import FOLDER_KIND, Model
 from trainer.parallel import workers
+from trainer.prediction import predict_costs
 from trainer.training import train
 
 DEFAULT_FOLDER = Path("model")
@@ -31,7 +32,13 @@ def run(args: argparse.Namespace) -> None:
         model = train(examples, options.method_name).model
     model.save(args.out)
     print(f"Wrote {args.out}: {model.method}, {len(model.labels)} classes, from {len(examples.batch):,} windows.")
-    print(_accuracy(model), _size(model), f"Report: {args.out / 'report.html'}", _next_step(args.out), sep="\n")
+    print(
+        _accuracy(model),
+        _size(model, args.target),
+        f"Report: {args.out / 'report.html'}",
+        _next_step(args.out),
+        sep="\n",
+    )
 
 
 def _accuracy(model: Model) -> str:
@@ -49,7 +56,12 @@ def _accuracy(model: Model) -> str:
     )
 
 
-def _size(model: Model) -> str:
+def _size(model: Model, target: str) -> str:
+    if costs := predict_costs(model, target):
+        return (
+            f"Predicted on {target}, at most: {costs.flash_bytes:,} bytes of flash, {costs.ram_bytes:,} bytes of RAM, "
+            f"{costs.cycles:,} {costs.unit} a window."
+        )
     size = footprint(model.chain())
     return (
         f"Size: {size.table_bytes:,} bytes of tables in flash and {size.state_bytes + size.buffer_bytes:,} bytes of "

@@ -35,7 +35,7 @@ def roots(frame: Frame) -> Values:
     return fixed.rounded(root_gain(frame) * np.sqrt(np.arange(frame.points + 1)), np.uint8)
 
 
-def learn_knots(values: Values) -> Values:
+def _knots(values: Values) -> Values:
     """Strictly rising knots that have about as many values between each pair."""
     order = np.arange(SOFT_BINS)
     knots = np.rint(np.quantile(values, np.linspace(0.01, 0.99, SOFT_BINS))) - order
@@ -125,6 +125,11 @@ class Histograms:
         bins, rows = np.zeros((len(lower), SOFT_BINS), share.dtype), np.arange(len(lower))
         bins[rows, lower], bins[rows, lower + 1] = SOFT_TOTAL - share, share
         return bins
+
+    def learn_knots(self, tables: Sequence[Table]) -> Values:
+        """A row for each soft table."""
+        rows = [_knots(self.value(table.first)) for table in tables if not table.second]
+        return np.array(rows, np.uint16).reshape(-1, SOFT_BINS)
 
     def bins(self, tables: Sequence[Table], knots: Values) -> Values:
         """`[windows, bins]` of the tables side by side. `knots` has a row for each soft one."""

@@ -2,23 +2,34 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 from codegen.errors import UserError
 from trainer.options import Task
 from trainer.stages.words import cost
 from trainer.stages.words.budget import Limit
 from trainer.stages.words.cost import Shape
+from trainer.stages.words.stage import FEWEST_POINTS
 from trainer.stages.words.tables import LEVEL, Frame, Steps, Table
 
 UNO_HZ = 16_000_000
 UNO_ROOM = {"flash_bytes": 18_000, "ram_bytes": 1400}
-"""What the Uno leaves a recogniser, beside the serial link and the sensor's drivers."""
+"""What the Uno leaves a recogniser beside the serial link, the sensor's drivers and enrolment, with some to spare."""
 PUSH_SHARE = 0.85
 """Of a sample's period that one `har_push` may take. Reading the sensor takes some of the rest."""
 
 _FLAGS = {"flash_bytes": "--flash", "ram_bytes": "--ram", "cycles": "--cycles"}
 _MOST_AVERAGED = 16
-_FEWEST_POINTS = 8
+_MOST_POINTS = (80, 40, 20, 10)
+_DIRECTIONS = (16, 12, 8, 4)
+
+_LOSS_OF_ONE_TABLE = 22.0
+_LOSS_IF_PLAIN = 3.0
+"""With neither words nor the component along gravity."""
+_LOSS_OF_DIRECTIONS = 1.6
+_LOSS_OF_POINTS = 1.5
+_LOSS_BY_PROTOTYPES = {3: 0.0, 2: 0.25, 1: 1.0}
+_PLAIN_TABLES, _MOST_TABLES, _MOST_RIVALS = 12, 200, 24
 
 
 def limits_of(task: Task) -> tuple[Limit, ...]:
@@ -36,15 +47,12 @@ def limits_of(task: Task) -> tuple[Limit, ...]:
 
 
 def shape_for(task: Task) -> Shape:
-    """The largest shape that leaves room for a fair number of tables, or failing that for one."""
-    limits, shapes = limits_of(task), list(_shapes(task))
-    for shape in shapes:
-        if _fits(shape, _fair_tables(shape), limits):
-            return shape
-    for shape in reversed(shapes):
-        if _fits(shape, _fair_tables(shape)[:1], limits):
-            return shape
-    raise _impossible(task)
+    """Of the shapes that fit, the one expected to lose least. A smaller shape leaves room for more tables."""
+    limits = limits_of(task)
+    possible = [shape for shape in _shapes(task) if all(_least(shape, *key) <= most for *key, most in limits)]
+    if not possible:
+        raise _impossible(task)
+    return min(reversed(possible), key=lambda shape: _expected_loss(shape, limits))
 
 
 def _asked(task: Task) -> dict[str, int]:
@@ -67,36 +75,46 @@ def _default_limits(task: Task) -> dict[tuple[str, str], int]:
 
 
 def _shapes(task: Task) -> Iterator[Shape]:
-    """Best first: the most points, directions and prototypes of a class."""
-    wide = 8 if task.classes <= 8 else 12 if task.classes <= 14 else 16
-    sizes = [(directions, count) for directions in range(wide, 4, -4) for count in (3, 2)] + [(4, 2), (4, 1)]
-    for most_points in (80, 40, 20, 10):
+    """The largest first."""
+    for most_points in _MOST_POINTS:
         average = 1
         while task.window_samples > most_points * average and average < _MOST_AVERAGED:
             average *= 2
-        points = max(2 * round(task.window_samples / average / 2), _FEWEST_POINTS)
-        frame = Frame(len(task.channels), points)
-        for directions, per_class in sizes:
-            yield Shape(frame, average, points // 2, task.classes, directions, per_class, task.label_bytes)
+        frame = Frame(len(task.channels), max(2 * round(task.window_samples / average / 2), FEWEST_POINTS))
+        for directions, per_class in product(_DIRECTIONS, _LOSS_BY_PROTOTYPES):
+            yield Shape(frame, average, frame.points // 2, task.classes, directions, per_class, task.label_bytes)
+
+
+def _expected_loss(shape: Shape, limits: tuple[Limit, ...]) -> float:
+    """In points of accuracy, by a rule of thumb from trials on public data."""
+    swing, vertical = Steps(0, 1), Steps(shape.frame.axes, 0)
+    plain = _room_for(shape, [Table(Steps(0, LEVEL))], [Table(swing)], limits)
+    full = _room_for(shape, [Table(vertical, vertical, 2)], [Table(swing), Table(swing, swing, 1)], limits)
+    few_tables = min(_LOSS_OF_ONE_TABLE / min(plain, _PLAIN_TABLES) + _LOSS_IF_PLAIN, _LOSS_OF_ONE_TABLE / full)
+    rivals = min(shape.classes, _MOST_RIVALS)
+    few_tables *= math.sqrt(max(rivals / 6, 1))
+    few_directions = _LOSS_OF_DIRECTIONS * max(rivals / shape.directions - 1.1, 0)
+    few_points = _LOSS_OF_POINTS * max(64 / shape.frame.points - 1, 0)
+    return few_tables + few_directions + few_points + _LOSS_BY_PROTOTYPES[shape.per_class]
+
+
+def _room_for(shape: Shape, first: list[Table], more: list[Table], limits: tuple[Limit, ...]) -> float:
+    """How many tables fit, if after the `first` they each cost what one of `more` does on average."""
+    start, then = cost.all_terms(shape, first), cost.all_terms(shape, first + more)
+    counts = [float(_MOST_TABLES)]
+    for target, measure, most in limits:
+        spent = cost.price(start, target, measure)
+        counts.append(len(more) * (most - spent) / max(cost.price(then, target, measure) - spent, 1e-6) + 1)
+    return max(min(counts), 0.1)
+
+
+def _least(shape: Shape, target: str, measure: str) -> int:
+    """With the one cheapest table."""
+    return math.floor(cost.price(cost.all_terms(shape, [Table(Steps(0, LEVEL))]), target, measure)) + 1
 
 
 def _smallest(task: Task) -> Shape:
     return list(_shapes(task))[-1]
-
-
-def _fair_tables(shape: Shape) -> list[Table]:
-    """As many as the shape has directions and a half, the cheapest first."""
-    tables = [Table(Steps(axis, lag)) for lag in (LEVEL, 0, 1, 4) for axis in range(3)]
-    return tables[: shape.directions + 2]
-
-
-def _fits(shape: Shape, tables: list[Table], limits: tuple[Limit, ...]) -> bool:
-    terms = cost.all_terms(shape, tables)
-    return all(cost.price(terms, target, measure) < most for target, measure, most in limits)
-
-
-def _least(shape: Shape, target: str, measure: str) -> int:
-    return math.floor(cost.price(cost.all_terms(shape, _fair_tables(shape)[:1]), target, measure)) + 1
 
 
 def _impossible(task: Task) -> UserError:

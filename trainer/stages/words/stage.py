@@ -1,5 +1,6 @@
 """A window to a short vector, through histograms of its symbols."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,18 +9,18 @@ from codegen.chain import OBSERVER, Array, Chain
 from trainer import fixed
 from trainer.recordings import SENSORS
 from trainer.stage import Batch, Kind, Port, Stage, Values, in_chunks
-from trainer.stages.words import histograms
+from trainer.stages.words import cost, histograms
 from trainer.stages.words.budget import Limit, Purse
 from trainer.stages.words.cost import Shape
 from trainer.stages.words.histograms import FloatHistograms, Histograms
 from trainer.stages.words.plan import in_order, make_plan
 from trainer.stages.words.projection import learn_directions
 from trainer.stages.words.selection import choose
-from trainer.stages.words.tables import SOFT_BINS, Frame, Table
+from trainer.stages.words.tables import Frame, Table
 from trainer.stages.words.variations import varied
 
 FEWEST_POINTS, MOST_POINTS = 8, 128
-MOST_DIRECTIONS = 32
+MOST_DIRECTIONS = MOST_PER_CLASS = 32
 COPIES = 12
 FEWEST_WINDOWS, MOST_WINDOWS = 1500, 24_000
 CHOOSING_WINDOWS = 5000
@@ -62,6 +63,13 @@ class Words(Stage):
             self.directions in range(4, MOST_DIRECTIONS + 1, 4),
             f"its directions must be a multiple of 4, up to {MOST_DIRECTIONS}",
         )
+        self.require(1 <= self.per_class <= MOST_PER_CLASS, f"per_class must be 1 to {MOST_PER_CLASS}")
+        self.require(self.average >= 1 and self.label_bytes >= 0, "average must be 1 or more, label_bytes 0 or more")
+        self.require(
+            self.limits and all(map(_is_limit, self.limits)),
+            f"its limits are one or more of [target, measure, most], with a target among {', '.join(cost.prices())} "
+            f"and a measure among {', '.join(cost.MEASURES)}",
+        )
         return self.given.to(Kind.FEATURES, self.directions)
 
     @property
@@ -85,20 +93,20 @@ class Words(Stage):
         """The next stage learns from the varied windows too."""
         rng = np.random.default_rng(0)
         batch = varied(batch, int(np.clip(COPIES * len(batch), FEWEST_WINDOWS, MOST_WINDOWS)), rng)
-        self._choose_tables(batch.take(np.arange(min(len(batch), CHOOSING_WINDOWS))))
+        few = batch.take(np.arange(min(len(batch), CHOOSING_WINDOWS)))
+        found, candidates = Histograms(few.x), self.frame.candidates()
+        bins = found.bins(candidates, found.learn_knots(candidates)) / np.float32(histograms.root_gain(self.frame))
+        return self.fit_tables(choose(candidates, bins, few.y, Purse(self.shape, candidates, self.limits)), batch, rng)
+
+    def fit_tables(self, tables: Iterable[Table], batch: Batch, rng: np.random.Generator) -> Batch:
+        """Learn the knots and weights of tables that are already chosen, from windows in random order."""
+        self.tables_ = np.array([table.row() for table in in_order(tables)], np.int8)
+        self.knots_ = Histograms(batch.x[:CHOOSING_WINDOWS]).learn_knots(self.tables)
         bins = in_chunks(self._bins, batch.x)
         centre = bins.mean(0, dtype=np.float32)
         centred = (bins - centre) / np.float32(histograms.root_gain(self.frame))
         self._quantise(learn_directions(centred, batch.y, self.directions, self.per_class, rng), centred, centre)
         return replace(batch, x=in_chunks(self._project, bins))
-
-    def _choose_tables(self, batch: Batch) -> None:
-        found, candidates = Histograms(batch.x), self.frame.candidates()
-        knots = {table: histograms.learn_knots(found.value(table.first)) for table in candidates if not table.second}
-        bins = found.bins(candidates, np.array(list(knots.values()))) / np.float32(histograms.root_gain(self.frame))
-        tables = in_order(choose(candidates, bins, batch.y, Purse(self.shape, candidates, self.limits)))
-        self.tables_ = np.array([table.row() for table in tables], np.int8)
-        self.knots_ = np.array([knots[table] for table in tables if table in knots], np.uint16).reshape(-1, SOFT_BINS)
 
     def _quantise(self, weights: Values, centred: Values, centre: Values) -> None:
         """As large as 8 bits allow, both for the weights and for the projection."""
@@ -161,3 +169,10 @@ class Words(Stage):
         words = np.ascontiguousarray(self.weights_.astype(np.int16) + _RAISE, np.uint8).view("<u4")
         ends = np.cumsum([table.bins for table in self.tables])
         return np.concatenate([part.T.ravel() for part in np.split(words, ends[:-1])]).astype(np.uint32)
+
+
+def _is_limit(limit: object) -> bool:
+    match limit:
+        case (str(target), str(measure), int(most)):
+            return target in cost.prices() and measure in cost.MEASURES and most > 0
+    return False

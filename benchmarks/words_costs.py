@@ -1,0 +1,169 @@
+"""Set the prices of the `words` cost model from measurements on the simulators.
+
+    python -m benchmarks.words_costs            # rewrites trainer/stages/words/prices.json
+    python -m benchmarks.words_costs --check    # holds the present prices to other models
+
+Run it after a change to a kernel that `words` uses, to the generated code, or to the compilers.
+"""
+
+import argparse
+import json
+import tempfile
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import linprog
+
+from codegen.errors import UserError
+from host.measurement import measure
+from trainer import reading
+from trainer.examples import prepare
+from trainer.model import Model
+from trainer.options import TARGETS, Options
+from trainer.parallel import run_jobs, workers
+from trainer.pipeline import Pipeline
+from trainer.prediction import counted_terms
+from trainer.recordings import SENSORS, Dataset
+from trainer.stages.nearest import Nearest
+from trainer.stages.window import Window
+from trainer.stages.words import cost
+from trainer.stages.words.budget import Purse
+from trainer.stages.words.cost import Shape
+from trainer.stages.words.stage import Words
+from trainer.stages.words.tables import Table
+from trainer.training import train
+
+_CODE = ("once", "averaged", "more_sensors", "more_groups", "more_prototypes", "uneven", "gravity", "counting")
+_SIZES = ("table_bytes", "array_bytes", "symbol_bytes", "bin_total")
+_SPARE_BYTES = {"flash_bytes": 24, "ram_bytes": 6}
+_SPARE_WORK = 1.015
+_SECONDS = 16
+_example = cache(reading.example)
+
+
+@dataclass(frozen=True)
+class Observation:
+    terms: cost.Terms
+    usual: dict[str, int]
+    """By measure, as `host verify` reports it."""
+    worst: dict[str, int]
+    """The same, but for the dearest window in place of the mean."""
+
+
+def random_model(seed: int) -> Model:
+    """Of any shape and tables that the method might meet, fitted to a little of the built-in example."""
+    rng = np.random.default_rng(seed)
+    sensors = str(rng.choice(["acc", "acc", "acc", "acc+gyro", "acc+gyro", "acc+gyro+mag"]))
+    points = int(rng.choice([8, 16, 32, 32, 64, 64, 64, 10, 26, 50, 76]))
+    average = int(rng.choice([each for each in (1, 2, 2, 4, 8, 16) if 16 <= each * points <= 304]))
+    classes, per_class = int(rng.choice([2, 3, 4, 6, 6, 7, 12, 20, 60])), int(rng.integers(1, 4))
+    words = Words(int(rng.choice([4, 4, 8, 8, 12, 16])), (("uno", "cycles", 1),), per_class, average)
+    pipeline = Pipeline(Window(points * average, 0, average), words, Nearest(per_class))
+    examples = prepare(_recordings(classes), Options(pipeline, sensors))
+    model = train(examples, "custom", estimate=False).model
+    fitted = model.pipeline.scorer.stages[0]
+    assert isinstance(fitted, Words)
+    fitted.fit_tables(random_tables(fitted.shape, rng), examples.batch, rng)
+    return model
+
+
+def random_tables(shape: Shape, rng: np.random.Generator) -> list[Table]:
+    """A mix that favours some kinds of table, so that the price of each kind can be told from the others'."""
+    candidates = shape.frame.candidates()
+    kinds = np.array([[t.second is None, t.last.signal >= shape.frame.axes, t.first.lag > 0] for t in candidates])
+    order = np.argsort(kinds @ rng.normal([3, -1, 0], 3) + rng.gumbel(size=len(candidates)))[::-1]
+    purse = Purse(shape, candidates, (("uno", "flash_bytes", 18_000), ("uno", "ram_bytes", 1500)))
+    tables: list[Table] = []
+    for at in order[: round(np.exp(rng.uniform(0, np.log(70))))]:
+        if np.isfinite(purse.prices()[at]):
+            purse.buy(at)
+            tables.append(candidates[at])
+    return tables or candidates[:1]
+
+
+def _recordings(classes: int) -> Dataset:
+    """The example with made-up classes, and a magnetometer made of its accelerometer."""
+    example = _example()
+    recordings = []
+    for number, recording in enumerate(example.recordings[: max(2 * classes, 14)]):
+        samples = recording.samples[: int(_SECONDS * example.rate_hz)]
+        samples = np.hstack([samples, 30 * samples[:, 2::-1]])
+        labels = np.full(len(samples), number % classes, np.int16)
+        recordings.append(replace(recording, samples=samples, labels=labels))
+    labels = tuple(f"class {number:02}" for number in range(classes))
+    return replace(example, recordings=tuple(recordings), labels=labels, channels=example.channels + SENSORS["mag"])
+
+
+def observe(seed: int) -> dict[str, Observation]:
+    """One model on each target that it fits."""
+    model, found = random_model(seed), {}
+    terms = counted_terms(model)
+    assert terms is not None
+    real = [vector.samples[: model.window_samples + model.hop_samples] for vector in model.golden if vector.real][:2]
+    still = np.random.default_rng(seed).integers(-8, 9, real[0].shape, np.int16) + real[0][0]
+    with tempfile.TemporaryDirectory() as folder:
+        model.save(Path(folder, "model"))
+        for target in TARGETS:
+            try:
+                result = measure(Path(folder, "model", "src"), [*real, still], target)
+            except UserError:  # too big for the Uno
+                continue
+            costs = result.costs
+            figures = (costs.flash_bytes, costs.ram_bytes, costs.per_window, costs.longest_push)
+            usual = {name: figure or 0 for name, figure in zip(cost.MEASURES, figures, strict=True)}
+            dearest = max(window.ticks for stream in result.windows for window in stream)
+            found[target] = Observation(terms, usual, usual | {"cycles": dearest})
+    return found
+
+
+def set_prices(observations: list[Observation], name: str) -> dict[str, float]:
+    """By linear programming: never under a measurement, and as little over as can be, on average and at worst."""
+    exact = {"flash_bytes": "table_bytes", "ram_bytes": "array_bytes"}.get(name)
+    every = sorted({term for seen in observations for term in seen.terms} - set(_SIZES))
+    terms = _CODE if exact else every
+    counts = np.array([[seen.terms[term] for term in terms] for seen in observations], float)
+    measured = np.array([seen.worst[name] for seen in observations], float)
+    to_cover = (measured - [seen.terms[exact or ""] for seen in observations]) / measured
+    shares, ones = counts / measured[:, None], np.ones((len(counts), 1))
+    bounds = np.block([[-shares, 0 * ones], [shares, -ones]]), np.concatenate([-to_cover, to_cover])
+    found = dict(zip(terms, linprog([*shares.mean(0), 0.3], *bounds).x[:-1], strict=True))
+    if exact:
+        found |= {"once": found["once"] + _SPARE_BYTES[name], exact: 1}
+    spare = 1 if exact else _SPARE_WORK
+    return {term: float(np.ceil(100 * spare * each) / 100) for term, each in found.items() if each > 1e-6}
+
+
+def report(found: list[dict[str, Observation]]) -> bool:
+    """Print each prediction's excess over its measurement, and say whether all lie from 0 to 15%."""
+    good = True
+    for target in TARGETS:
+        for name in cost.MEASURES:
+            seen = [each[target] for each in found if target in each]
+            excess = np.array([cost.price(each.terms, target, name) / each.usual[name] - 1 for each in seen])
+            good &= bool(excess.min() >= 0 and excess.max() <= 0.15)
+            spread = f"{excess.min():+.1%} to {excess.max():+.1%}, mean {excess.mean():+.1%}"
+            print(f"{target:10} {name:13} {len(seen)} models: {spread}")
+    return good
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--check", action="store_true", help="measure other models, and change nothing")
+    parser.add_argument("--models", type=int, default=80, metavar="N")
+    parser.add_argument("--jobs", type=int, default=-1, metavar="N")
+    args = parser.parse_args()
+    first = 1_000_000 if args.check else 0
+    with workers(args.jobs):
+        found = run_jobs(observe, [(first + number,) for number in range(args.models)], "Measuring")
+    if not args.check:
+        by_target = {target: [each[target] for each in found if target in each] for target in TARGETS}
+        prices = {target: {m: set_prices(seen, m) for m in cost.MEASURES} for target, seen in by_target.items()}
+        cost.PRICES.write_text(json.dumps(prices, indent=1) + "\n", encoding="utf-8")
+        cost.prices.cache_clear()
+    return 0 if report(found) else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
