@@ -11,8 +11,8 @@ METHODS = {
     "har-sr": Options("har-sr"),
 }
 FORESTS = {
-    "small-forest": Forest(10, 8, spectral=False),
-    "float-forest": Forest(10, 8, spectral=True),
+    "small-forest": Forest(10, 8, spectral=False, seeds=5),
+    "float-forest": Forest(10, 8, spectral=True, seeds=5),
     "large-forest": Forest(50, None, spectral=True),
 }
 PEERS = (*FORESTS, NETWORK)

@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -18,22 +19,25 @@ class Forest:
     depth: int | None
     spectral: bool
     """Whether it has the float features as well as the integer ones."""
+    seeds: int = 1
+    """How many are grown for its accuracy. With few trees, one seed can be lucky or unlucky by points."""
 
     def features(self, windows: Values) -> Values:
         return sources.features(windows, spectral=self.spectral)
 
-    def fit(self, features: Values, y: Values) -> RandomForestClassifier:
-        return RandomForestClassifier(self.trees, max_depth=self.depth, random_state=0).fit(features, y)
+    def fit(self, features: Values, y: Values, seed: int = 0) -> RandomForestClassifier:
+        return RandomForestClassifier(self.trees, max_depth=self.depth, random_state=seed).fit(features, y)
 
     def accuracy(self, windows: Windows) -> dict[str, float]:
         """As exported, and as scikit-learn gives it by averaging the leaves' proportions."""
         features, y = self.features(windows.x), windows.y
         voted = averaged = 0
-        for fold in windows.folds:
-            model = self.fit(features[fold.train], y[fold.train])
+        for fold, seed in product(windows.folds, range(self.seeds)):
+            model = self.fit(features[fold.train], y[fold.train], seed)
             voted += int((vote(model, features[fold.test]) == y[fold.test]).sum())
             averaged += int((model.predict(features[fold.test]) == y[fold.test]).sum())
-        return {"accuracy": voted / windows.tested, "float_accuracy": averaged / windows.tested}
+        tested = windows.tested * self.seeds
+        return {"accuracy": voted / tested, "float_accuracy": averaged / tested}
 
     def export(self, model: RandomForestClassifier, windows: Values, folder: Path) -> None:
         """Write a folder of C that implements har.h."""
