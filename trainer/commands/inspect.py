@@ -12,6 +12,7 @@ from trainer.reading import add_flags, read_from_flags
 from trainer.recordings import SENSORS, Dataset
 
 _WIDEST = 100
+_BLOCK = 100_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,8 +31,11 @@ def run(args: argparse.Namespace) -> None:
 
 def summarise(dataset: Dataset) -> dict[str, Any]:
     count = sum(len(recording.samples) for recording in dataset.recordings)
-    mean = sum(recording.samples.sum(axis=0, dtype=np.float64) for recording in dataset.recordings) / count
-    variance = sum(((recording.samples - mean) ** 2).sum(axis=0) for recording in dataset.recordings) / count
+    blocks = [
+        block for each in dataset.recordings for block in np.array_split(each.samples, len(each.samples) // _BLOCK + 1)
+    ]
+    mean = sum(block.sum(axis=0, dtype=np.float64) for block in blocks) / count
+    variance = sum(((block - mean) ** 2).sum(axis=0) for block in blocks) / count
     samples: Counter[tuple[str, int]] = Counter()
     for recording in dataset.recordings:
         for label, rows in enumerate(np.bincount(recording.labels + 1).tolist(), -1):

@@ -1,10 +1,12 @@
 """Reads recordings in the forms that loggers, spreadsheets and public data sets save them."""
 
 import argparse
+import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from trainer.reading.example import example
+from trainer.reading.example import CREDIT, example
 from trainer.reading.flags import add_flags, options_from_flags
 from trainer.reading.formats.arrays import as_frame
 from trainer.reading.options import ReadOptions
@@ -20,4 +22,6 @@ def read_from_flags(sources: Sequence[Any] | str | None, args: argparse.Namespac
     options = options_from_flags(args)
     if sources:
         return read(sources, options)
-    return example() if options == ReadOptions() else read(as_frame(example()), options)
+    logging.getLogger("harsym").info("No data was named, so this uses the built-in example: %s.", CREDIT)
+    dataset = example()
+    return dataset if options == ReadOptions() else replace(read(as_frame(dataset), options), source=dataset.source)

@@ -1,4 +1,4 @@
-"""The built-in example: shoulder exercises recorded on a smartwatch by Burns et al. (2018)."""
+"""The built-in example: shoulder exercises recorded on a smartwatch by Burns et al. (2018), arXiv:1802.01489."""
 
 import hashlib
 import io
@@ -10,10 +10,7 @@ import numpy as np
 from codegen.errors import UserError
 from trainer.recordings import SENSORS, Dataset, Recording
 
-CREDIT = (
-    "D. Burns, N. Leung, M. Hardisty, C. Whyne, P. Henry and S. McLachlin (2018), 'Shoulder physiotherapy exercise "
-    "recognition: machine learning the inertial signals from a smartwatch', as shipped in seglearn 1.2.5 (BSD licence)"
-)
+CREDIT = "shoulder exercises on a smartwatch, by Burns et al. (2018), from the package seglearn 1.2.5"
 _FILE = "seglearn/data/watch_dataset.npy"
 _SHA256 = "eb122f23cdf06ef6bd6c6c5312958ec5cf9d038e2e6d457b8081662c75a42537"
 _RATE_HZ = 50.0

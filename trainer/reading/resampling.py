@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codegen.errors import UserError
-from trainer.reading.limits import MAX_SAMPLES
+from trainer.reading import limits
 from trainer.recordings import Dataset, Recording
 
 SAME_RATE = 1e-4
@@ -31,8 +31,10 @@ def resample(dataset: Dataset, rate_hz: float) -> Dataset:
 
 
 def check_size(samples: float, source: str) -> None:
-    if samples > MAX_SAMPLES:
-        raise UserError(f"{source} would hold over {MAX_SAMPLES:,} samples, the limit. Use less data or a lower rate.")
+    if samples > limits.MAX_SAMPLES:
+        raise UserError(
+            f"{source} would hold over {limits.MAX_SAMPLES:,} samples, the limit. Use less data or a lower rate."
+        )
 
 
 def change_rate(recording: Recording, old_hz: float, new_hz: float) -> Recording:

@@ -101,7 +101,10 @@ def _tracks(
     values, valid = {}, {}
     for role in roles:
         signal = take.sources[role].signal
-        values[role] = signal.values if signal.scale == 1 else signal.values * np.float32(signal.scale)
+        if signal.scale != 1:
+            signal.values *= np.float32(signal.scale)  # in place, since the table may fill much of the memory
+            signal.scale = 1.0
+        values[role] = signal.values
         within = np.abs(values[role]) <= _IMPOSSIBLE[role]
         valid[role] = within[:, 0] & within[:, 1] & within[:, 2]
     timed = np.ones(len(table), bool) if table.time is None else ~np.isnan(table.time)
