@@ -28,7 +28,7 @@ lint: .venv/test.stamp
 	$(BIN)/mypy
 
 costs: .venv/test.stamp
-	$(BIN)/python -m benchmarks.costs
+	$(BIN)/python -m benchmarks quick --method words har-sr
 
 # make benchmarks DATA=folder-of-data-sets
 benchmarks: .venv/bench.stamp
