@@ -18,6 +18,7 @@ from scipy.optimize import linprog
 
 from codegen.errors import UserError
 from host.measurement import measure
+from host.toolchain import ToolFailed
 from trainer import reading
 from trainer.examples import prepare
 from trainer.model import Model
@@ -108,6 +109,8 @@ def observe(seed: int) -> dict[str, Observation]:
         for target in TARGETS:
             try:
                 result = measure(Path(folder, "model", "src"), [*real, still], target)
+            except ToolFailed:
+                raise
             except UserError:  # too big for the Uno
                 continue
             costs = result.costs

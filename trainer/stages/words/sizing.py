@@ -27,7 +27,7 @@ _LOSS_OF_ONE_TABLE = 22.0
 _LOSS_IF_PLAIN = 3.0
 """With neither words nor the component along gravity."""
 _LOSS_OF_DIRECTIONS = 1.6
-_LOSS_OF_POINTS = 1.5
+_LOSS_OF_POINTS = 2.5
 _LOSS_BY_PROTOTYPES = {3: 0.0, 2: 0.25, 1: 1.0}
 _PLAIN_TABLES, _MOST_TABLES, _MOST_RIVALS = 12, 200, 24
 
