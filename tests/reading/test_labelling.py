@@ -82,6 +82,9 @@ def test_the_folder_that_a_lone_file_lies_in_is_its_label_only_if_it_names_an_ac
     write(tmp_path, {"walking/ana-1.csv": SHORT, "first-row/ana-1.csv": SHORT})
     assert named(read(tmp_path / "walking/ana-1.csv")) == [("walking", "ana")]
     assert named(read(tmp_path / "first-row/ana-1.csv")) == [("", "unknown")]
+    write(tmp_path, {"walking-2/data.csv": SHORT, "first-row/data.csv": SHORT})
+    assert named(read(tmp_path / "walking-2")) == [("walking", "unknown")]
+    assert named(read(tmp_path / "first-row/data.csv")) == [("", "unknown")]
 
 
 def test_files_with_a_label_column_are_named_after_their_subjects(tmp_path):

@@ -106,6 +106,7 @@ def test_workbooks_old_and_new_are_read_past_notes_and_titles():
         ("été", "cp1252"),
         ("ходьба", "cp1251"),
         ("走路", "gbk"),
+        ("跑步", "gbk"),
         ("歩く", "cp932"),
         ("걷기", "cp949"),
     ],

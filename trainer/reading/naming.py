@@ -133,7 +133,10 @@ def _fields(take: Take, shared: int, crowds: Counter[tuple[str, ...]]) -> list[s
     """The parts of the path that may name something: those that differ between takes, and one telling folder above."""
     parts, root = take.lead.parts, take.lead.root
     telling = {at: text for at in range(max(shared - 3, 0), len(parts)) if (text := _clean(parts[at]))}
-    own = [at for at in telling if at >= shared] or [at for at in telling if at >= root - 1][-1:]
+    named = [
+        at for at, text in telling.items() if at >= root or (at == root - 1 and _is_activity("".join(words(text)[:1])))
+    ]
+    own = [at for at in telling if at >= shared] or named[-1:]
     fields = [telling[at] for at in own]
     is_numbered_class = own[-1:] < [len(parts) - 1] and len(fields) == 1 and re.search(r"[^\W\d_]\d+$", fields[0])
     if own and crowds[parts[: own[-1] + 1]] <= 1 and (not is_numbered_class or _is_activity(fields[0])):

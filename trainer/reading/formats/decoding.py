@@ -90,13 +90,19 @@ def _guess(block: bytes, name: str, notes: Notes) -> str:
     if foreign and not any(re.search(rb"[a-z]{4}", word) for word in foreign):
         for candidate, script in _SCRIPTS.items():
             texts = [re.sub("[ -~]", "", word.decode(candidate, "replace")) for word in foreign]
-            if all(re.fullmatch(script, text) for text in texts):
+            if all(re.fullmatch(script, text) for text in texts) and (candidate != "euc_kr" or _is_korean(texts)):
                 code_page = _SUPERSETS.get(candidate, candidate)
                 break
     sample = quoted((foreign or words)[0].decode(code_page, "replace"))
     flag = f"--encoding, such as --encoding {_CONFUSED.get(code_page, _WESTERN)}"
     notes.tell(name, f"not UTF-8, so read as {code_page}. If {sample} looks wrong, give {flag}.")
     return code_page
+
+
+def _is_korean(texts: list[str]) -> bool:
+    """About half of real syllables end in a vowel, but few of those that Chinese bytes happen to spell."""
+    syllables = "".join(texts)
+    return sum((ord(each) - 0xAC00) % 28 == 0 for each in syllables) > 0.3 * len(syllables)
 
 
 def _is_utf8(word: bytes) -> bool:
