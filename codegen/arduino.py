@@ -6,13 +6,16 @@ from codegen.export import firmware_files
 from codegen.folder import read_sources, write_folder
 from codegen.render import TEMPLATES
 
-_SENSOR_LAYER = ("imu/**/har_*.[ch]", "imu/har_*.cpp", "storage/har_*.[ch]", "storage/har_*.cpp")
+_SENSOR_LAYER = ("imu/**/har_*.[ch]", "imu/har_*.cpp", "storage/har_*.[ch]", "storage/har_*.cpp", "app/har_enrolment.*")
+_ABILITIES = {"enrols": "ADAPT_FEATURES", "rests": "REST_PATIENCE"}
 _RENDERED = ("library.properties", "README.md", "examples/Recognise/Recognise.ino")
 
 
 def export(model: Path, folder: Path, prefix: str = "har") -> None:
     files = {f"src/{name}": text for name, text in read_sources(model, prefix).items()}
     files |= {f"src/sensor/{name}": text for name, text in firmware_files(_SENSOR_LAYER, prefix).items()}
+    header = files[f"src/{prefix}.h"]
+    able = {use: f"#define {prefix.upper()}_{macro} " in header for use, macro in _ABILITIES.items()}
     for name in _RENDERED:
-        files[name] = TEMPLATES.get_template(f"arduino/{Path(name).name}.j2").render(prefix=prefix)
+        files[name] = TEMPLATES.get_template(f"arduino/{Path(name).name}.j2").render(able, prefix=prefix)
     write_folder(folder, "Arduino library", files)

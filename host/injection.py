@@ -34,10 +34,11 @@ class _Interrupted(Exception):
     """Something that the board sent was lost, or the board was reset."""
 
 
-def inject(board: Board, samples: NDArray[np.int16], wanted: Inject) -> Iterator[BoardWindow]:
+def inject(board: Board, samples: NDArray[np.int16], wanted: Inject, *, adapted: bool = False) -> Iterator[BoardWindow]:
     """Stream samples from har_init on. A window is yielded only if every frame of it arrived.
 
     The board cannot send anything twice. After a loss it starts afresh, and quietly repeats the windows already done.
+    Its wearer's enrolment takes part only if `adapted`.
     """
     if samples.ndim != 2 or samples.shape[1] != board.identity.axes:
         raise ValueError(f"the board takes samples of {board.identity.axes} axes, not of shape {samples.shape}")
@@ -48,7 +49,7 @@ def inject(board: Board, samples: NDArray[np.int16], wanted: Inject) -> Iterator
             if tries > 0:
                 board.resume()
             tries += 1
-            board.ask(Ask.BEGIN)
+            board.ask(Ask.BEGIN, b"\x01" if adapted else b"")
             for _ in _push(board, samples, 0, done, Inject.QUIETLY):
                 pass
             for window in _windows(_push(board, samples, done, len(samples), wanted)):

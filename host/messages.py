@@ -19,6 +19,14 @@ class Ask(IntEnum):
     BEGIN = 7
     INJECT = 8
     OFFSETS = 9
+    ENROL = 10
+
+
+class Enrol(IntEnum):
+    READ = 0
+    LISTEN = 1
+    SAVE = 2
+    FORGET = 3
 
 
 class Sent(IntEnum):

@@ -1,6 +1,7 @@
 """Holding a board to the integer reference, stage by stage and bit for bit."""
 
 import contextlib
+import logging
 import re
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -13,6 +14,7 @@ import numpy as np
 from codegen.errors import UserError
 from codegen.render import render
 from firmware.sim.targets import TARGETS
+from host import enrolling
 from host.board import Board, connect
 from host.building import Recipe, Size, size_of_recogniser
 from host.injection import BoardWindow, inject
@@ -24,6 +26,7 @@ from trainer.model import Model
 from trainer.pipeline import WindowTrace
 from trainer.recordings import Dataset
 
+_log = logging.getLogger("harsym")
 _TIMED_STRETCHES = 12
 _TIMED_HOPS = 3
 _TABLES = "har_tables.h"
@@ -151,25 +154,37 @@ def _check(
     board: Board, model: Model, cases: Sequence[_Case], metered: Sequence[_Case], timed: bool, progress: Progress
 ) -> tuple[tuple[Difference, ...], list[list[BoardWindow]]]:
     """Compare every stage with the observer on. Then measure with it off, and compare the decisions again."""
-    found: dict[tuple[str, int, int], Difference] = {}
-    done, total = 0, sum(len(case.expected) for case in (*cases, *metered))
+    found: dict[tuple[int, int], Difference] = {}
+    enrolled = _as_enrolled(board, model, cases)
+    done, total = 0, sum(len(case.expected) for case in (*cases, *enrolled, *metered))
 
     def compare(case: _Case, windows: Iterator[BoardWindow], with_taps: bool) -> None:
         nonlocal done
         for number, (got, expected) in enumerate(zip_longest(windows, case.expected)):
             if what := _first_difference(model, got, expected, with_taps):
-                found.setdefault((case.name, id(case), number), Difference(case.name, number, *what))
+                found.setdefault((id(case.samples), number), Difference(case.name, number, *what))
             done += 1
             progress(done, total)
 
     for case in cases:
         compare(case, inject(board, case.samples, Inject.TAPS), with_taps=True)
+    for case in enrolled:
+        compare(case, inject(board, case.samples, Inject.TAPS, adapted=True), with_taps=True)
     counted, others = ([case for case in metered if (case.real and timed) == wanted] for wanted in (True, False))
     measured = run_metered(board, [case.samples for case in counted], [case.samples for case in others])
     if not found:
         for case, windows in zip((*counted, *others), measured, strict=True):
             compare(case, iter(windows), with_taps=False)
     return tuple(found.values()), measured
+
+
+def _as_enrolled(board: Board, model: Model, cases: Sequence[_Case]) -> list[_Case]:
+    """The real cases again, as the board should see them through its wearer's enrolment, if it holds one."""
+    wearer = enrolling.reference(board, model)
+    if wearer is model:
+        return []
+    _log.info("The board is enrolled, so it is also compared with the reference for its wearer.")
+    return [_Case(f"{c.name}, enrolled", c.samples, True, wearer.trace(c.samples)) for c in cases if c.real]
 
 
 def _first_difference(

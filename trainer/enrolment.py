@@ -47,6 +47,7 @@ def constants(pipeline: Pipeline) -> dict[str, int]:
         "ADAPT_FEATURES": features,
         "ADAPT_PER_CLASS": nearest.per_class,
         "ADAPT_POINTS": points,
+        "ADAPT_WINDOWS": windows_in(pipeline, SECONDS),
         "ADAPT_BONUS": round(BONUS_NATS / nats),
         "ADAPT_WEIGHT": min(round(POINT_WEIGHT * math.sqrt(nats) * 8 / features), 255),
     }

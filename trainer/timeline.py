@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from codegen.ctext import unknown_name
 from codegen.errors import UserError
 from trainer.model import Model
 from trainer.recordings import UNLABELLED, Dataset
@@ -13,9 +14,6 @@ from trainer.stage import Values
 from trainer.streams import Stream
 
 log = logging.getLogger("harsym")
-
-UNKNOWN = "unknown"
-"""The name of the result that follows the last class."""
 
 
 def predict(model: Model, dataset: Dataset) -> pd.DataFrame:
@@ -34,7 +32,8 @@ def predict(model: Model, dataset: Dataset) -> pd.DataFrame:
 
 def _rows(model: Model, dataset: Dataset, stream: Stream, spans: Values, decisions: Values) -> dict[str, Values]:
     smoothed, raw, confidence = model.pipeline.smoother.aligned(decisions).T
-    names, spellings = np.array([*model.labels, UNKNOWN], object), {label.casefold(): label for label in model.labels}
+    names = np.array([*model.labels, unknown_name(model.labels)], object)
+    spellings = {label.casefold(): label for label in model.labels}
     true_names = np.array([*(spellings.get(label.casefold(), label) for label in dataset.labels), ""], object)
     changes = np.concatenate([[0], np.cumsum(np.diff(stream.labels) != 0)])
     truth = np.where(changes[spans[:, 0]] == changes[spans[:, 1] - 1], stream.labels[spans[:, 0]], UNLABELLED)

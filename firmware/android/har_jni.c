@@ -23,8 +23,14 @@ static jint har_jni_pack(const har_result *result) {
     return result->label | result->raw_label << 8 | result->confidence << 16;
 }
 
+#ifdef HAR_UNKNOWN
+#define HAR_JNI_NAMES (HAR_UNKNOWN + 1)
+#else
+#define HAR_JNI_NAMES HAR_CLASSES
+#endif
+
 static jlong har_jni_constant(JNIEnv *env, jclass type, jint which) {
-    const jlong constants[] = {sizeof(har_jni_memory) + HAR_JNI_ALIGNMENT, HAR_MODEL_HASH, HAR_AXES, HAR_CLASSES,
+    const jlong constants[] = {sizeof(har_jni_memory) + HAR_JNI_ALIGNMENT, HAR_MODEL_HASH, HAR_AXES, HAR_JNI_NAMES,
                                HAR_RATE_MILLIHZ};
     (void)env;
     (void)type;

@@ -17,7 +17,12 @@ void har_app_enter(uint8_t mode, const har_imu_config *config) {
     har_app.cost.stack_bytes = 0;
     har_app.printed_status = HAR_IMU_OK;
     har_init(&har_app_recogniser);
+    har_app_listen_afresh();
     if (mode >= HAR_MODE_TEXT) {
+        har_app_adapt();
+#ifdef HAR_REST_PATIENCE
+        har_pace_start(&har_app.pace, HAR_RATE_MILLIHZ, HAR_REST_SLOWDOWN);
+#endif
         har_imu_start(&har_app.imu, config != NULL ? config : &model_config);
         (void)har_calibration_load(&har_app.imu);
     }
@@ -30,6 +35,7 @@ void har_app_start(void) {
     har_app.link.length = 0;
     har_app.link.block = 0;
     har_app.link.sent = 0;
+    har_app_load_enrolment();
     har_app_enter(HAR_MODE_TEXT, NULL);
 }
 
@@ -49,9 +55,19 @@ static HAR_OWN_FRAME void send_sample(void) {
                   (uint8_t)(offsetof(har_sample_message, values) + bytes));
 }
 
+static uint8_t read_sensor(void) {
+#ifdef HAR_REST_PATIENCE
+    if (har_app.mode != HAR_MODE_SAMPLES) {
+        const bool resting = har_is_resting(&har_app_recogniser);
+        return har_pace_read(&har_app.pace, &har_app.imu, resting, har_board_millis(), har_app.sample);
+    }
+#endif
+    return har_imu_read(&har_app.imu, har_board_millis(), har_app.sample);
+}
+
 static bool take_sample(void) {
     const bool printing = har_app.mode == HAR_MODE_TEXT;
-    const uint8_t taken = har_imu_read(&har_app.imu, har_board_millis(), har_app.sample);
+    const uint8_t taken = read_sensor();
     if (printing) {
         har_app_print_status();
     }
@@ -61,6 +77,7 @@ static bool take_sample(void) {
     if (taken == HAR_IMU_SAMPLE_AFTER_GAP) {
         har_app.gaps++;
         har_init(&har_app_recogniser);
+        har_app_adapt();
         if (printing) {
             har_app_print_gap();
         }

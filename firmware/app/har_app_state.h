@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "../imu/har_imu.h"
+#include "../imu/har_pace.h"
 #include "../link/har_link.h"
 #include "har.h"
 #include "har_messages.h"
@@ -35,6 +35,9 @@ typedef struct {
     int16_t sample[HAR_AXES > HAR_IMU_MAX_AXES ? HAR_AXES : HAR_IMU_MAX_AXES];
     har_link link;
     har_imu imu;
+#ifdef HAR_REST_PATIENCE
+    har_pace pace;
+#endif
 } har_app_state;
 
 /* Global, because an observer is given no context. */
@@ -52,6 +55,12 @@ void har_app_copy(void *to, const void *from, uint8_t bytes);
 
 /* har_inject.c. Like every handler, it replies and returns 0, or returns a HAR_REFUSED_ reason. */
 uint8_t har_app_inject(const har_request *request);
+
+/* har_enrol.c. har_init takes the enrolment off the recogniser, and har_app_adapt puts it back. */
+void har_app_load_enrolment(void);
+void har_app_adapt(void);
+void har_app_listen_afresh(void);
+uint8_t har_app_enrol(const har_request *request);
 
 /* har_text.c */
 void har_app_print_greeting(void);

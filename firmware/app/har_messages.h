@@ -24,6 +24,7 @@
 #define HAR_ASK_BEGIN 7
 #define HAR_ASK_INJECT 8
 #define HAR_ASK_OFFSETS 9
+#define HAR_ASK_ENROL 10
 
 /* What the board sends. */
 #define HAR_SENT_REPLY 128
@@ -37,6 +38,12 @@
 #define HAR_REFUSED_UNKNOWN 1
 #define HAR_REFUSED_MALFORMED 2
 #define HAR_REFUSED_OUT_OF_TURN 3
+
+/* The first byte of HAR_ASK_ENROL. The second is the number named here. */
+#define HAR_ENROL_READ 0   /* of an entry */
+#define HAR_ENROL_LISTEN 1 /* of windows, at the start of each stream from now on */
+#define HAR_ENROL_SAVE 2   /* of a class */
+#define HAR_ENROL_FORGET 3 /* of a class */
 
 /* The first byte of HAR_ASK_INJECT holds these; two bytes of position follow, then whole samples. */
 #define HAR_INJECT_TAPS 1

@@ -71,6 +71,15 @@ static uint8_t live(const har_request *request) {
     return enter(request, request->payload[0] != 0 ? HAR_MODE_RESULTS_AND_SAMPLES : HAR_MODE_RESULTS, NULL);
 }
 
+/* Injected samples meet the model as it was trained, unless the host asks for the wearer's enrolment too. */
+static uint8_t begin(const har_request *request) {
+    (void)enter(request, HAR_MODE_INJECT, NULL);
+    if (request->bytes > 0 && request->payload[0] != 0) {
+        har_app_adapt();
+    }
+    return 0;
+}
+
 static HAR_OWN_FRAME uint8_t raw(const har_request *request) {
     har_imu_config config;
     if (request->bytes != sizeof config) {
@@ -116,11 +125,13 @@ static uint8_t handle(const har_request *request) {
     case HAR_ASK_RAW:
         return raw(request);
     case HAR_ASK_BEGIN:
-        return enter(request, HAR_MODE_INJECT, NULL);
+        return begin(request);
     case HAR_ASK_INJECT:
         return har_app_inject(request);
     case HAR_ASK_OFFSETS:
         return offsets(request);
+    case HAR_ASK_ENROL:
+        return har_app_enrol(request);
     default:
         return HAR_REFUSED_UNKNOWN;
     }

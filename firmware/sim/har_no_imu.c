@@ -12,3 +12,10 @@ uint8_t har_imu_read(har_imu *imu, uint32_t now_ms, int16_t *sample) {
     (void)sample;
     return HAR_IMU_NO_SAMPLE;
 }
+
+bool har_imu_retune(har_imu *imu, uint32_t rate_millihz, bool gyro_on) {
+    (void)imu;
+    (void)rate_millihz;
+    (void)gyro_on;
+    return false;
+}

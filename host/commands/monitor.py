@@ -14,6 +14,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.live import Live
 
+from codegen.ctext import unknown_name
 from codegen.errors import UserError
 from host import views
 from host.appending import check_appendable, open_to_append
@@ -29,7 +30,6 @@ from host.tally import Seen, Tally
 from trainer import reading
 from trainer.model import Model
 from trainer.plaintext import visible
-from trainer.timeline import UNKNOWN
 
 _log = logging.getLogger("harsym")
 _DEFAULT_MODEL = Path("model")
@@ -101,7 +101,7 @@ def _playback(args: argparse.Namespace, model: Model) -> Playback:
 def _watch(args: argparse.Namespace, board: Board, model: Model | None, played: Playback | None, tally: Tally) -> None:
     stream = Stream(board, with_samples=model is not None)
     check = SignalCheck(model.profile if model else None, stream.rate_hz, model.window_samples if model else 1)
-    names = (*tally.labels, UNKNOWN)
+    names = (*tally.labels, unknown_name(tally.labels))
     lag_s = model.pipeline.smoother.lag_windows * model.hop_samples / model.rate_hz if model else 0
     with _shown(args, tally, check) as show:
         for event in stream:

@@ -1,0 +1,176 @@
+#include "har_enrolment.h"
+
+#ifdef HAR_ADAPT_FEATURES
+#include "har_rom.h"
+
+/* A window's marks are a byte each: its features, each axis's mean, and the kinship of each axis with the next. */
+enum { HAR_MARK_LEVELS = HAR_ADAPT_FEATURES, HAR_MARK_KINSHIPS = HAR_ADAPT_FEATURES + 3 };
+enum { HAR_LEVEL_WEIGHT = 128, HAR_KINSHIP_WEIGHT = 24, HAR_WEIGHT_SHIFT = 4, HAR_REACH = 256 };
+
+static uint8_t har_to_byte(int16_t value) {
+    return (uint8_t)(value < 0 ? 0 : value > UINT8_MAX ? UINT8_MAX : value);
+}
+
+static uint16_t har_absolute(int16_t value) {
+    return (uint16_t)(value < 0 ? -value : value);
+}
+
+/* The level is the mean at 64 to the g, raised by 128. The kinship runs from 0 for opposite steps to 255 for equal
+ * ones. Quartered, a sum of two steps fits 16 bits, and 127 of those 22. */
+static void har_mark_axis(const int16_t *axis, const int16_t *next_axis, uint8_t *marks) {
+    int32_t sum = ((int32_t)HAR_ADAPT_POINTS << 15) + axis[0]; /* raised, so that it is never negative */
+    uint32_t together = 2 * HAR_ADAPT_POINTS;
+    uint32_t against = together;
+    for (uint8_t left = HAR_ADAPT_POINTS - 1; left; left--, axis++, next_axis++) {
+        const int16_t step = (int16_t)((axis[1] >> 2) - (axis[0] >> 2));
+        const int16_t next_step = (int16_t)((next_axis[1] >> 2) - (next_axis[0] >> 2));
+        sum += axis[1];
+        together += har_absolute((int16_t)(step + next_step));
+        against += har_absolute((int16_t)(step - next_step));
+    }
+    marks[HAR_MARK_LEVELS] = har_to_byte((int16_t)((int16_t)((uint32_t)sum / (32u * HAR_ADAPT_POINTS)) - 1024 + 128));
+    marks[HAR_MARK_KINSHIPS] = (uint8_t)((together << 8) / (together + against));
+}
+
+/* The squared distance to the nearest of a class's prototypes, once each is moved by half of the way from `origin`
+ * to `goal`. At most 32 gaps of 8 bits: 21 bits. */
+static uint32_t har_nearest_moved(const uint8_t *point, const uint8_t *prototypes, const uint8_t *origin,
+                                  const uint8_t *goal, const uint8_t **nearest) {
+    uint32_t least = UINT32_MAX;
+    for (uint8_t left = HAR_ADAPT_PER_CLASS; left; left--, prototypes += HAR_ADAPT_FEATURES) {
+        uint32_t distance = 0;
+        for (uint8_t at = 0; at < HAR_ADAPT_FEATURES; at++) {
+            const int16_t move = (int16_t)(origin != NULL ? (goal[at] - har_rom_u8(origin + at)) >> 1 : 0);
+            const uint8_t moved = har_to_byte((int16_t)(har_rom_u8(prototypes + at) + move));
+            const uint8_t gap = (uint8_t)har_absolute((int16_t)(point[at] - moved));
+            distance += (uint16_t)((uint16_t)gap * gap);
+        }
+        if (distance < least) {
+            least = distance;
+            *nearest = prototypes;
+        }
+    }
+    return least;
+}
+
+/* At most HAR_ADAPT_BONUS, which takes 14 bits. The weighted gap takes 22. */
+static int16_t har_bonus(const uint8_t *marks, const uint8_t *own) {
+    uint32_t gap = 0;
+    for (uint8_t at = 0; at < HAR_ENROLMENT_MARKS; at++) {
+        const uint8_t weight = at < HAR_MARK_LEVELS     ? HAR_ADAPT_WEIGHT
+                               : at < HAR_MARK_KINSHIPS ? HAR_LEVEL_WEIGHT
+                                                        : HAR_KINSHIP_WEIGHT;
+        gap += (uint16_t)(har_absolute((int16_t)(marks[at] - own[at])) * weight);
+    }
+    if (gap >= HAR_REACH << HAR_WEIGHT_SHIFT) {
+        return 0;
+    }
+    const uint16_t nearness = (uint16_t)(HAR_REACH - ((uint16_t)gap >> HAR_WEIGHT_SHIFT));
+    return (int16_t)((uint32_t)nearness * nearness * HAR_ADAPT_BONUS >> 16);
+}
+
+static int16_t har_own_score(const uint8_t *marks, const uint8_t *own, const uint8_t *prototypes) {
+    const uint8_t *nearest = prototypes;
+    (void)har_nearest_moved(own, prototypes, NULL, NULL, &nearest);
+    const uint32_t quarter = har_nearest_moved(marks, prototypes, nearest, own, &nearest) >> 2;
+    return (int16_t)(har_bonus(marks, own) - (int16_t)(quarter > INT16_MAX ? INT16_MAX : quarter));
+}
+
+static void har_hear(har_enrolment *enrolment, const uint8_t *marks) {
+    for (uint8_t at = 0; at < HAR_ENROLMENT_MARKS; at++) {
+        enrolment->sums[at] = (uint16_t)((enrolment->heard ? enrolment->sums[at] : 0u) + marks[at]);
+    }
+    enrolment->heard++;
+#ifdef HAR_REST_PATIENCE
+    har_wake(enrolment->listened); /* a rest would skip the windows that are wanted */
+#endif
+}
+
+static void har_rescore(har_adapter *adapter, const uint8_t *point, const uint8_t *prototypes, int16_t *scores) {
+    har_enrolment *enrolment = (har_enrolment *)adapter;
+    uint8_t marks[HAR_ENROLMENT_MARKS];
+    uint8_t entry[HAR_ENROLMENT_ENTRY_BYTES];
+    if (enrolment->record.bytes == 0 && !har_enrolment_is_listening(enrolment)) {
+        return;
+    }
+    for (uint8_t at = 0; at < HAR_ADAPT_FEATURES; at++) {
+        marks[at] = point[at];
+    }
+    for (uint8_t axis = 0; axis < 3; axis++) {
+        const int16_t *values = adapter->window + axis * HAR_ADAPT_POINTS;
+        har_mark_axis(values, axis < 2 ? values + HAR_ADAPT_POINTS : adapter->window, marks + axis);
+    }
+    if (har_enrolment_is_listening(enrolment)) {
+        har_hear(enrolment, marks);
+    }
+    for (uint8_t number = 0; har_enrolment_entry(enrolment, number, entry); number++) {
+        const size_t first = (size_t)entry[0] * HAR_ADAPT_PER_CLASS * HAR_ADAPT_FEATURES;
+        scores[entry[0]] = har_own_score(marks, entry + 1, prototypes + first);
+    }
+}
+
+bool har_enrolment_entry(const har_enrolment *enrolment, uint8_t number, uint8_t entry[HAR_ENROLMENT_ENTRY_BYTES]) {
+    const uint16_t start = (uint16_t)(number * HAR_ENROLMENT_ENTRY_BYTES);
+    if ((uint16_t)(start + HAR_ENROLMENT_ENTRY_BYTES) > enrolment->record.bytes) {
+        return false;
+    }
+    for (uint8_t at = 0; at < HAR_ENROLMENT_ENTRY_BYTES; at++) {
+        entry[at] = har_store_byte(&enrolment->record, (uint16_t)(start + at));
+    }
+    return entry[0] < HAR_CLASSES; /* memory that fails after it was checked must not steer a write */
+}
+
+bool har_enrolment_load(har_enrolment *enrolment) {
+    enrolment->adapter.rescore = har_rescore;
+    enrolment->wanted = 0;
+    enrolment->heard = 0;
+    (void)har_store_find(HAR_RECORD_ENROLMENT, HAR_MODEL_HASH, &enrolment->record);
+    return enrolment->record.bytes > 0;
+}
+
+void har_enrolment_listen(har_enrolment *enrolment, har_state *state, uint8_t windows) {
+    enrolment->listened = state;
+    enrolment->wanted = windows < HAR_ENROLMENT_MOST_WINDOWS ? windows : HAR_ENROLMENT_MOST_WINDOWS;
+    enrolment->heard = 0;
+#ifdef HAR_REST_PATIENCE
+    har_wake(state);
+#endif
+}
+
+/* Writes the record again without `label`, and then with what was heard if `keep_heard`. */
+static uint8_t har_rewrite(har_enrolment *enrolment, uint8_t label, bool keep_heard) {
+    har_record_writer writer;
+    uint8_t entry[HAR_ENROLMENT_ENTRY_BYTES];
+    bool fits = true;
+    har_store_begin(&writer, HAR_RECORD_ENROLMENT, HAR_MODEL_HASH);
+    for (uint8_t number = 0; har_enrolment_entry(enrolment, number, entry); number++) {
+        if (entry[0] != label && label != HAR_ENROLMENT_EVERY_CLASS) {
+            (void)har_store_append(&writer, entry, sizeof entry);
+        }
+    }
+    if (keep_heard) {
+        entry[0] = label;
+        for (uint8_t at = 0; at < HAR_ENROLMENT_MARKS; at++) {
+            entry[1 + at] = (uint8_t)((enrolment->sums[at] + (enrolment->heard >> 1u)) / enrolment->heard);
+        }
+        fits = har_store_append(&writer, entry, sizeof entry);
+    }
+    if (!har_store_commit(&writer, HAR_MODEL_HASH)) {
+        return HAR_ENROLMENT_LOST;
+    }
+    (void)har_store_find(HAR_RECORD_ENROLMENT, HAR_MODEL_HASH, &enrolment->record);
+    return fits ? HAR_ENROLMENT_OK : HAR_ENROLMENT_FULL;
+}
+
+uint8_t har_enrolment_save(har_enrolment *enrolment, uint8_t label) {
+    if (label >= HAR_CLASSES || enrolment->heard == 0 || har_enrolment_is_listening(enrolment)) {
+        return HAR_ENROLMENT_UNHEARD;
+    }
+    return har_rewrite(enrolment, label, true);
+}
+
+uint8_t har_enrolment_forget(har_enrolment *enrolment, uint8_t label) {
+    return har_rewrite(enrolment, label, false);
+}
+
+#endif
