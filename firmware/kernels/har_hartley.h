@@ -45,8 +45,9 @@ static inline void har_hartley(const int16_t *x, const har_moments *moments, uin
             for (; k < mirror; k++, mirror--) {
                 int16_t sine = har_rom_i16(sines + k * stride), cosine = har_rom_i16(sines + size / 4 - k * stride);
                 int16_t a = odd[k], b = odd[mirror];
+                int32_t mirrored = (int32_t)a * sine - (int32_t)b * cosine;
                 har_hartley_butterfly(even + k, odd + k, 4 * ((int32_t)a * cosine + (int32_t)b * sine), halve);
-                har_hartley_butterfly(even + mirror, odd + mirror, 4 * ((int32_t)a * sine - (int32_t)b * cosine), halve);
+                har_hartley_butterfly(even + mirror, odd + mirror, 4 * mirrored, halve);
             }
             if (k == mirror) {
                 har_hartley_butterfly(even + k, odd + k, (int32_t)odd[k] * 65536, halve);

@@ -1,6 +1,7 @@
 """Methods put together in TOML files."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -9,9 +10,12 @@ from codegen import cli
 from tests.synthetic import movements, quick_model, write_csv
 from trainer import commands
 from trainer.method_file import MethodFile
+from trainer.methods import build
 from trainer.model import Model
+from trainer.options import Task
 from trainer.stage import stage_types
 from trainer.stages import Butterworth, EarlyFusion, Features, Forest, Magnitude, Tree
+from trainer.streams import channels_of
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = sorted((ROOT / "examples" / "methods").glob("*.toml"))
@@ -137,3 +141,9 @@ def test_a_cut_off_is_judged_at_the_rate_of_the_data(tmp_path, capsys):
         data = write_csv(movements(2, 2, 8, rate_hz), tmp_path / "data.csv")
         assert cli.run(commands, ["evaluate", str(data), "--method", path, "--jobs", "1"]) == code
     assert "nothing above 12.5 Hz" in capsys.readouterr().err
+
+
+def test_the_methods_in_the_manual_can_be_built(tmp_path):
+    texts = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "stages.md").read_text("utf-8"), re.DOTALL)
+    task = Task(channels_of("acc+gyro"), rate_hz=50, classes=3, window_samples=128)
+    assert {build(method(tmp_path, text), task).scorer.stages[-1].name for text in texts} == {"forest"}
