@@ -51,7 +51,7 @@ def _rest(moving: Values, window: int, hop: int, rest: Rest) -> Values:
     """Stillness with a step that is just within the limit, then one that is just beyond it, then movement."""
     still = np.zeros((window + (rest.patience_ + 3) * hop, moving.shape[1]), np.int16)
     still[:, 2] = COUNTS_PER_UNIT["acc"]
-    still[-2 * hop - 1, 0], still[-1, 2] = rest.limit_, COUNTS_PER_UNIT["acc"] - rest.limit_ - 1
+    still[-hop - 1, 0], still[-1, 2] = rest.limit_, COUNTS_PER_UNIT["acc"] - rest.limit_ - 1
     return np.concatenate([still, moving[:hop]])
 
 

@@ -1,5 +1,6 @@
 """A whole recogniser: filters, a segmenter, stages that score each window, and a smoother."""
 
+import copy
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -58,6 +59,12 @@ class Pipeline:
     @property
     def stages(self) -> list[Stage]:
         return [*self.filters.stages, self.segmenter, *self.scorer.stages, self.smoother, *self.watchers]
+
+    def without_watchers(self) -> "Pipeline":
+        """The same fitted stages, but for `unknown` and `rest`."""
+        plain = copy.copy(self)
+        plain.unknown = plain.rest = None
+        return plain
 
     def __repr__(self) -> str:
         return f"Pipeline({', '.join(map(repr, self.stages))})"

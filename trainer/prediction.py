@@ -1,5 +1,6 @@
 """What a fitted model will cost on a board, with no compiler at hand."""
 
+import copy
 import math
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from trainer.stages.nearest import Nearest
 from trainer.stages.window import Window
 from trainer.stages.words import cost
 from trainer.stages.words.stage import Words
+from trainer.stages.words.surcharge import surcharge
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,16 @@ class Prediction:
 
 def predict_costs(model: Model, target: str = "uno") -> Prediction | None:
     """None for a target or a pipeline that the prices were not measured on."""
-    terms = counted_terms(model)
-    if terms is None or target not in cost.prices():
+    plain = copy.copy(model)
+    plain.pipeline = model.pipeline.without_watchers()
+    terms, words = counted_terms(plain), model.pipeline.scorer.stages[0]
+    if terms is None or target not in cost.prices() or not isinstance(words, Words):
         return None
-    figures = {measure: math.ceil(cost.price(terms, target, measure)) for measure in cost.MEASURES}
+    watchers = [watcher.name for watcher in model.pipeline.watchers]
+    figures = {
+        measure: math.ceil(cost.price(terms, target, measure)) + surcharge(watchers, words.shape, target, measure)
+        for measure in cost.MEASURES
+    }
     return Prediction(**figures, unit=cost.unit(target))
 
 

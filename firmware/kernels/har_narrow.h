@@ -32,6 +32,12 @@ HAR_INLINE uint16_t har_size(int16_t value)
     return (uint16_t)(value < 0 ? 0u - (uint16_t)value : (uint16_t)value);
 }
 
+/* The size of a difference, which takes all 16 bits. */
+HAR_INLINE uint16_t har_gap_between(int16_t a, int16_t b)
+{
+    return (uint16_t)(a > b ? (uint16_t)a - (uint16_t)b : (uint16_t)b - (uint16_t)a);
+}
+
 /* part / whole in `bits` binary places, rounded down, for part < whole. Long division that stays in 16 bits. */
 HAR_OUTLINE uint8_t har_fraction(uint_fast16_t part, uint_fast16_t whole, uint_fast8_t bits)
 {

@@ -1,33 +1,51 @@
 /* Notices that the wearer keeps still, so that the last result can stand in for the work of a window.
  *
- * `anchor` is where the acceleration was when it last moved. `calm` is 0 if it has moved since the last window, and
- * otherwise counts the windows since the anchor was dropped, up to `patience` + 1. */
+ * `anchor` is where the acceleration was when it last moved. `calm` counts the windows since then, and at
+ * `patience` + 1 it stands for a rest. */
 #ifndef HAR_REST_H
 #define HAR_REST_H
 
-#include "har_kernel.h"
+#include "har_narrow.h"
 
-/* Once a sample. A gap takes 16 bits unsigned. */
-HAR_INLINE void har_rest_watch(const int16_t *sample, uint16_t limit, const int16_t *anchor, uint8_t *calm)
+/* Once a sample, so that a rest ends at once. */
+HAR_INLINE void har_rest_watch(const int16_t *sample, uint16_t limit, uint8_t patience, const int16_t *anchor,
+                               uint8_t *calm)
 {
-    if (*calm == 0) {
+    if (*calm <= patience) {
         return;
     }
     for (uint_fast8_t left = 3; left; left--) {
-        const int16_t now = *sample++;
-        const int16_t then = *anchor++;
-        if ((uint16_t)(now > then ? (uint16_t)now - (uint16_t)then : (uint16_t)then - (uint16_t)now) > limit) {
+        if (har_gap_between(*sample++, *anchor++) > limit) {
             *calm = 0;
         }
     }
 }
 
-/* Once a window. Returns whether it has to be classified. */
-HAR_INLINE bool har_rest_awake(const int16_t *window, uint16_t points, uint8_t patience, int16_t *anchor,
-                               uint8_t *calm)
+/* Whether any of the last `hop` points has left the anchor. */
+HAR_INLINE bool har_rest_moved(const int16_t *window, uint16_t points, uint16_t hop, uint16_t limit,
+                               const int16_t *anchor)
+{
+    for (uint_fast8_t left = 3; left; left--) {
+        const int16_t centre = *anchor++;
+        window += points;
+        for (const int16_t *point = window - hop; point != window; point++) {
+            if (har_gap_between(*point, centre) > limit) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* Once a window. Returns whether it has to be classified. Until a rest begins, the points are all that is watched. */
+HAR_OUTLINE bool har_rest_awake(const int16_t *window, uint16_t points, uint16_t hop, uint16_t limit, uint8_t patience,
+                                int16_t *anchor, uint8_t *calm)
 {
     if (*calm > patience) {
         return false;
+    }
+    if (*calm > 0 && har_rest_moved(window, points, hop, limit, anchor)) {
+        *calm = 0;
     }
     if ((*calm)++ == 0) {
         for (uint_fast8_t left = 3; left; left--) {

@@ -4,6 +4,7 @@ import argparse
 import shlex
 from pathlib import Path
 
+from codegen.ctext import unknown_name
 from codegen.folder import check_destination
 from codegen.layout import footprint
 from trainer import reading
@@ -12,6 +13,7 @@ from trainer.flags import add_model_flags, options_from_flags
 from trainer.model import FOLDER_KIND, Model
 from trainer.parallel import workers
 from trainer.prediction import predict_costs
+from trainer.streams import COUNTS_PER_UNIT
 from trainer.training import train
 
 DEFAULT_FOLDER = Path("model")
@@ -34,6 +36,7 @@ def run(args: argparse.Namespace) -> None:
     print(f"Wrote {args.out}: {model.method}, {len(model.labels)} classes, from {len(examples.batch):,} windows.")
     print(
         _accuracy(model),
+        *_watchers(model),
         _size(model, args.target),
         f"Report: {args.out / 'report.html'}",
         _next_step(args.out),
@@ -54,6 +57,19 @@ def _accuracy(model: Model) -> str:
         f"Expected accuracy on a new wearer: {accuracy:.1%} "
         f"(from {min(wearers):.0%} to {max(wearers):.0%} over {len(wearers)} people, each held out of training)."
     )
+
+
+def _watchers(model: Model) -> list[str]:
+    lines, unknown, rest = [], model.pipeline.unknown, model.pipeline.rest
+    if unknown:
+        name = unknown_name(model.labels)
+        lines.append(f"Strange movement is called {name!r}. So are about {unknown.false_alarms:.1%} of known windows.")
+    if rest and rest.limit_:
+        limit_g = rest.limit_ / COUNTS_PER_UNIT["acc"]
+        lines.append(f"It rests while within {limit_g:.3f} g, which would skip {rest.share_:.0%} of these windows.")
+    elif rest:
+        lines.append("--save-energy will save nothing: no activity here is still enough to rest in safely.")
+    return lines
 
 
 def _size(model: Model, target: str) -> str:

@@ -7,7 +7,7 @@ from trainer.stages.nearest import Nearest
 from trainer.stages.rest import Rest
 from trainer.stages.unknown import Unknown
 from trainer.stages.window import Window
-from trainer.stages.words.sizing import limits_of, shape_for
+from trainer.stages.words.sizing import limits_for, shape_for
 from trainer.stages.words.stage import Words
 
 
@@ -16,7 +16,7 @@ def words(task: Task) -> Pipeline:
     shape = shape_for(task)
     return Pipeline(
         Window(shape.frame.points * shape.average, shape.hop_points * shape.average, shape.average),
-        Words(shape.directions, limits_of(task), shape.per_class, shape.average, task.label_bytes),
+        Words(shape.directions, limits_for(task, shape), shape.per_class, shape.average, task.label_bytes),
         Nearest(shape.per_class),
         *([Unknown(task.unknown)] if task.unknown else []),
         *([Rest()] if task.save_energy else []),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,13 @@ _MOST_ANCHORS = 100
 _MOST_SLOWDOWN = 16
 
 
+class _Extent(NamedTuple):
+    """The least and the greatest of each axis, in the newest hop of each window."""
+
+    lows: Values
+    highs: Values
+
+
 @dataclass(eq=False)
 class Rest(Watcher):
     """Repeats the last decision once the acceleration has stayed within a limit for a few windows.
@@ -35,25 +43,33 @@ class Rest(Watcher):
     name = "rest"
 
     def learn(self, batch: Batch, trial: Trial) -> None:
+        """From the windows alone. The board watches a rest sample by sample, so it wakes a little more often."""
         tested, labels = batch.take(trial.rows[:_MOST_WINDOWS]), trial.decisions[:_MOST_WINDOWS, 0]
-        x, hop = tested.x[:, :3].astype(np.int32), round(self.given.hop_s * self.given.rate_hz)
+        x, hop = tested.x[:, :3].astype(np.int32), self._hop_points
         follows = np.concatenate([[False], (x[1:, :, :-hop] == x[:-1, :, hop:]).all((1, 2))])
-        lows, highs, lasts = x[..., -hop:].min(2), x[..., -hop:].max(2), x[..., -1]
-        calms = {limit: _calm_windows(lows, highs, lasts, follows, limit) for limit in LIMITS}
+        hops, lasts = _Extent(x[..., -hop:].min(2), x[..., -hop:].max(2)), x[..., -1]
+        calms = {limit: _calm_windows(hops, hops, lasts, follows, limit, 0) for limit in LIMITS}
         self.limit_, self.patience_, self.share_ = 0, PATIENCES[-1], 0.0
         for limit, patience in product(LIMITS, PATIENCES[::-1]):
             resting = calms[limit] > patience
             repeated = labels[np.flatnonzero(~resting)[np.cumsum(~resting) - 1]]
             loss = (labels == tested.y).mean() - (repeated == tested.y).mean()
             better = resting.mean() > self.share_ and loss <= self.most_loss
-            if better and _missed(tested, lows, highs, lasts, resting, limit) <= MOST_MISSED:
+            if better and _missed(tested, hops, lasts, resting, limit) <= MOST_MISSED:
                 self.limit_, self.patience_, self.share_ = limit, patience, float(resting.mean())
 
     def awake(self, samples: Values, ends: Values, windows: Values) -> NDArray[np.bool_]:
         """Which of the windows of one stream are classified. `ends` counts the samples up to each."""
-        seen, starts = samples[: ends[-1], :3], np.concatenate([[0], ends[:-1]])
-        lows, highs = np.minimum.reduceat(seen, starts), np.maximum.reduceat(seen, starts)
-        return _calm_windows(lows, highs, windows[:, :3, -1], starts > 0, self.limit_) <= self.patience_
+        seen, starts = samples[: ends[-1], :3].astype(np.int32), np.concatenate([[0], ends[:-1]])
+        newest = windows[:, :3, -self._hop_points :].astype(np.int32)
+        of_points = _Extent(newest.min(2), newest.max(2))
+        of_samples = _Extent(np.minimum.reduceat(seen, starts), np.maximum.reduceat(seen, starts))
+        calms = _calm_windows(of_points, of_samples, newest[..., -1], starts > 0, self.limit_, self.patience_)
+        return calms <= self.patience_
+
+    @property
+    def _hop_points(self) -> int:
+        return round(self.given.hop_s * self.given.rate_hz)
 
     def slowdown(self, rate_hz: float) -> int:
         """By how much the sensor's rate may be divided during a rest."""
@@ -62,8 +78,9 @@ class Rest(Watcher):
     def emit_before(self, chain: Chain, window: Array) -> None:
         with chain.stage(self.key):
             anchor, calm = chain.state("anchor", np.int16, 3), chain.state("calm", np.uint8)
-        chain.call_first("har_rest_watch", "sample", self.limit_, anchor, calm)
-        chain.call("har_rest_awake", window, self.given.shape[1], self.patience_, anchor, calm, gate=True)
+        chain.call_first("har_rest_watch", "sample", self.limit_, self.patience_, anchor, calm)
+        sizes = self.given.shape[1], self._hop_points
+        chain.call("har_rest_awake", window, *sizes, self.limit_, self.patience_, anchor, calm, gate=True)
         rate_hz = chain.constants["HOP_SAMPLES"] / self.given.hop_s
         chain.constants.update(REST_PATIENCE=self.patience_, REST_SLOWDOWN=self.slowdown(round(rate_hz, 3)))
 
@@ -74,26 +91,28 @@ class Rest(Watcher):
         return kept
 
 
-def _calm_windows(lows: Values, highs: Values, lasts: Values, follows: Values, limit: int) -> NDArray[np.intp]:
+def _calm_windows(
+    settling: _Extent, resting: _Extent, lasts: Values, follows: Values, limit: int, patience: int
+) -> NDArray[np.intp]:
     """For each window, how many ago the anchor was dropped; 0 where its hop left the anchor, which is dropped anew."""
-    floors, ceilings = (highs.astype(np.int32) - limit).tolist(), (lows.astype(np.int32) + limit).tolist()
-    calms, anchors = [0] * len(lasts), lasts.tolist()
-    for at in np.flatnonzero(follows & (highs.astype(np.int32) - lows <= 2 * limit).all(1)).tolist():
-        anchor = anchors[at - 1 - calms[at - 1]]
-        if all(
-            floor <= value <= ceiling for floor, value, ceiling in zip(floors[at], anchor, ceilings[at], strict=True)
-        ):
-            calms[at] = calms[at - 1] + 1
+    bounds = [np.stack([extent.highs - limit, extent.lows + limit], 2) for extent in (settling, resting)]
+    possible = follows & np.any([(both[..., 0] <= both[..., 1]).all(1) for both in bounds], 0)
+    calms, anchors, allowed = [0] * len(lasts), lasts.tolist(), [both.tolist() for both in bounds]
+    for at in np.flatnonzero(possible).tolist():
+        calm = calms[at - 1] + 1
+        pairs = zip(anchors[at - calm], allowed[calm > patience][at], strict=True)
+        if all(floor <= value <= ceiling for value, (floor, ceiling) in pairs):
+            calms[at] = calm
     return np.array(calms, np.intp)
 
 
-def _missed(tested: Batch, lows: Values, highs: Values, lasts: Values, resting: Values, limit: int) -> float:
+def _missed(tested: Batch, hops: _Extent, lasts: Values, resting: Values, limit: int) -> float:
     """The share of a wearer's other activities that stay within the limit of where that wearer rests."""
     rows, shares = np.flatnonzero(resting), []
     for row in rows[:: len(rows) // _MOST_ANCHORS + 1]:
         others = tested.y != tested.y[row]
         own = others & (tested.subjects == tested.subjects[row])
         others = own if own.any() else others
-        near = (highs[others] - lasts[row] <= limit) & (lasts[row] - lows[others] <= limit)
+        near = (hops.highs[others] - lasts[row] <= limit) & (lasts[row] - hops.lows[others] <= limit)
         shares.append(near.all(1).sum() / max(len(near), 1))
     return float(np.mean(shares))

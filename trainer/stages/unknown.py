@@ -74,7 +74,7 @@ class Unknown(Watcher):
         points, classes = self.given.shape[1], self.given.classes
         with chain.stage(self.key):
             found, surprise = chain.buffer("traits", np.int16, traits.COUNT), chain.state("surprise", np.uint16)
-            chain.call("har_traits", window, points, chain.buffer("vertical", np.int16, points), found)
+            chain.call("har_traits", window, points, found)
             chain.tap(f"{self.key}_traits", found)
             rows = chain.table("rows", self.rows_)
         chain.call("har_unknown", found, rows, classes, self.threshold_, surprise, decision)

@@ -10,6 +10,7 @@ from trainer.stages.words import cost
 from trainer.stages.words.budget import Limit
 from trainer.stages.words.cost import Shape
 from trainer.stages.words.stage import FEWEST_POINTS
+from trainer.stages.words.surcharge import CLASS_BYTES, surcharge
 from trainer.stages.words.tables import LEVEL, Frame, Steps, Table
 
 UNO_HZ = 16_000_000
@@ -41,18 +42,29 @@ def limits_of(task: Task) -> tuple[Limit, ...]:
     limits = board | ({} if task.budget.is_set else _default_limits(task))
     limits = {key: min(most, board.get(key, most)) for key, most in limits.items()}
     smallest = _smallest(task)
-    limits = {key: max(most, _least(smallest, *key)) for key, most in limits.items()}
+    limits = {key: max(most, _least(smallest, *key) + _extra(task, smallest, *key)) for key, most in limits.items()}
     limits |= {(task.budget.target, measure): most for measure, most in _asked(task).items()}
     return tuple((*key, most) for key, most in limits.items())
 
 
+def limits_for(task: Task, shape: Shape) -> tuple[Limit, ...]:
+    """What is left of `limits_of` beside an unknown result and rests."""
+    return tuple(
+        (target, measure, most - _extra(task, shape, target, measure)) for target, measure, most in limits_of(task)
+    )
+
+
 def shape_for(task: Task) -> Shape:
     """Of the shapes that fit, the one expected to lose least. A smaller shape leaves room for more tables."""
-    limits = limits_of(task)
-    possible = [shape for shape in _shapes(task) if all(_least(shape, *key) <= most for *key, most in limits)]
+    limits = {shape: limits_for(task, shape) for shape in _shapes(task)}
+    possible = [shape for shape, own in limits.items() if all(_least(shape, *key) <= most for *key, most in own)]
     if not possible:
         raise _impossible(task)
-    return min(reversed(possible), key=lambda shape: _expected_loss(shape, limits))
+    return min(reversed(possible), key=lambda shape: _expected_loss(shape, limits[shape]))
+
+
+def _extra(task: Task, shape: Shape, target: str, measure: str) -> int:
+    return surcharge(["unknown"] * bool(task.unknown) + ["rest"] * task.save_energy, shape, target, measure)
 
 
 def _asked(task: Task) -> dict[str, int]:
@@ -65,6 +77,7 @@ def _default_limits(task: Task) -> dict[tuple[str, str], int]:
     sensors, more_classes = len(task.channels) // 3, max(task.classes - 8, 0)
     work = sensors * max(task.window_samples / 128, 1) * (1 + more_classes / 24)
     flash = 4000 + 6000 * sensors + 250 * more_classes + max(task.label_bytes - 200, 0)
+    flash += CLASS_BYTES * more_classes * bool(task.unknown)
     ram = 400 + 500 * sensors + 8 * more_classes + 3 * max(task.window_samples - 128, 0)
     return {
         **{(target, "flash_bytes"): flash for target in ("uno", "cortex-m0")},
@@ -119,7 +132,8 @@ def _smallest(task: Task) -> Shape:
 
 def _impossible(task: Task) -> UserError:
     target, asked = task.budget.target, _asked(task)
-    least = {measure: _least(_smallest(task), target, measure) for measure in _FLAGS}
+    shape = _smallest(task)
+    least = {measure: _least(shape, target, measure) + _extra(task, shape, target, measure) for measure in _FLAGS}
     short = [measure for measure, most in asked.items() if most < least[measure]]
     return UserError(
         f"No model fits {' '.join(f'{_FLAGS[measure]} {asked[measure]}' for measure in short)} on {target}. "
