@@ -59,7 +59,7 @@ def mboss(task: Task) -> Pipeline:
 @preset("sax-vsm-paper")
 def sax_vsm_paper(task: Task) -> Pipeline:
     symbols = Sax(word=6, alphabet=6, span=min(task.window_samples // 2, MAX_SPAN))
-    return Pipeline(Window(task.window_samples), Concatenate(), *vector_space(symbols, TfIdf()))
+    return Pipeline(Window(task.window_samples), Concatenate(), *vector_space(symbols, TfIdf(idf_offset=0)))
 
 
 @preset("sax-vsm")
