@@ -23,7 +23,7 @@ class Descent:
     rate: float = 0.02
     sharpness: float = 0.25
     """A prototype's odds fall as exp(-sharpness * squared distance)."""
-    forgiveness: float = 0.5
+    forgiveness: float = 0.7
     """The q of the generalised cross-entropy (1 - p^q) / q, which gives up on hopeless windows."""
 
 

@@ -39,11 +39,16 @@ class Purse:
     def _extra(self) -> Values:
         return self._own + self._unpaid @ self._shared
 
+    def shares(self) -> Values:
+        """`[candidates, limits]`: the part that each would now take of what the limit allows for tables."""
+        return self._extra() / np.maximum(self._room, _ROUNDING)
+
     def prices(self) -> Values:
-        """Each candidate's share of the budget; infinite if it is bought or does not fit. One always fits at first."""
-        extra = self._extra()
-        shares = extra / np.maximum(self._room, 1)
-        fits = (extra <= self._left).all(1) & ~self._bought
+        """Each candidate's shares, weighted towards the limits that are running out.
+
+        Infinite for one that is bought or does not fit. If none fits at first, the cheapest is offered.
+        """
+        shares, fits = self.shares(), (self._extra() <= self._left).all(1) & ~self._bought
         if not (fits | self._bought).any():
             fits[shares.sum(1).argmin()] = True
         scarcity = ((self._room - self._left) / np.maximum(self._room, 1)).clip(0) + 1e-3

@@ -11,7 +11,7 @@ RIDGE = 0.2
 MODES = 3
 """Clusters sought within each class, for the directions that the class means do not fill."""
 MODE_WEIGHT = 0.5
-DESCENT = Descent(steps=500, noise=0.8, decay=0.2)
+DESCENT = Descent(steps=500, noise=0.8, decay=0.2, rate=0.012)
 
 _SKETCH = 24
 

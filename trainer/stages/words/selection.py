@@ -14,17 +14,20 @@ RIDGE = 0.26
 _MOST_PAIRS = 400
 
 
-def choose(candidates: Sequence[Table], bins: Values, y: Values, purse: Purse) -> list[Table]:
+def choose(candidates: Sequence[Table], bins: Values, y: Values, purse: Purse, vertical: int) -> list[Table]:
     """Spend the purse. `bins` holds the candidates' histograms side by side, for windows of the classes `y`.
 
     The measure is the Bhattacharyya bound on the error between each pair of classes, which attends to the pairs
-    that are still confused.
+    that are still confused. The signal `vertical` is dear to compute and then serves many tables, which a choice of
+    one table at a time overlooks. So the first table is one of its own, unless that takes half of the budget.
     """
     separation = _Separation(bins, y, np.array([table.bins for table in candidates]))
+    first = np.array([table.last.signal == vertical for table in candidates]) & (purse.shares().max(1) < 0.5)
     chosen: list[Table] = []
-    while np.isfinite(prices := purse.prices()).any():
-        gains = separation.gains()
-        best = int(np.where(np.isfinite(prices), gains / prices, -np.inf).argmax())
+    while (offered := np.isfinite(prices := purse.prices())).any():
+        if not chosen and first.any():
+            offered = first
+        best = int(np.where(offered, separation.gains() / prices, -np.inf).argmax())
         separation.add(best)
         purse.buy(best)
         chosen.append(candidates[best])

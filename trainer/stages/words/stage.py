@@ -96,7 +96,8 @@ class Words(Stage):
         few = batch.take(np.arange(min(len(batch), CHOOSING_WINDOWS)))
         found, candidates = Histograms(few.x), self.frame.candidates()
         bins = found.bins(candidates, found.learn_knots(candidates)) / np.float32(histograms.root_gain(self.frame))
-        return self.fit_tables(choose(candidates, bins, few.y, Purse(self.shape, candidates, self.limits)), batch, rng)
+        purse = Purse(self.shape, candidates, self.limits)
+        return self.fit_tables(choose(candidates, bins, few.y, purse, vertical=self.frame.axes), batch, rng)
 
     def fit_tables(self, tables: Iterable[Table], batch: Batch, rng: np.random.Generator) -> Batch:
         """Learn the knots and weights of tables that are already chosen, from windows in random order."""

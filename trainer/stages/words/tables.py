@@ -1,7 +1,7 @@
 """The histograms that `words` can choose from."""
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 from trainer.recordings import SENSORS
@@ -12,10 +12,11 @@ SOFT_BINS = 6
 WORD_BINS = 16
 
 _SENSOR_OF = {axes[0]: sensor for sensor, axes in SENSORS.items()}
-_SWING_LAGS = (LEVEL, 0, 1, 4)
+_SWING_LAGS = (LEVEL, 0, 1, 2, 4, 8, 16)
 _WORD_LAGS = (1, 2, 4, 8)
 _SHAPE_DELAYS = (2, 4, 7, 10, 14, 20, 27)
 _CROSS_LAGS = ((0, 0), (2, 2), (0, 2))
+_CROSS_DELAY = 6
 
 
 class Steps(NamedTuple):
@@ -84,11 +85,16 @@ class Frame:
     def candidates(self) -> list[Table]:
         """Every table worth trying, but those that would count words over less than half of the window."""
         signals = range(self.signals)
-        soft = [Table(Steps(signal, lag)) for signal in signals for lag in _SWING_LAGS]
+        soft = [Table(Steps(signal, lag)) for signal in signals for lag in _SWING_LAGS if 2 * lag <= self.points]
         words = [Table(Steps(signal, lag), Steps(signal, lag), lag) for signal in signals for lag in _WORD_LAGS]
         words += [Table(Steps(signal, 0), Steps(signal, 0), delay) for signal in signals for delay in _SHAPE_DELAYS]
         words += [
             Table(Steps(b, lag_b), Steps(a, lag_a)) for a, b in combinations(signals, 2) for lag_b, lag_a in _CROSS_LAGS
+        ]
+        words += [
+            Table(Steps(a, 0), Steps(b, 0), _CROSS_DELAY)
+            for a, b in permutations(signals, 2)
+            if self.first_axis(a) == self.first_axis(b)
         ]
         return soft + [table for table in words if 8 * self.word_bytes(table) >= self.points]
 

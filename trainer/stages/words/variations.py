@@ -10,7 +10,7 @@ TILT_DEGREES = 12.0
 """The standard deviation of a turn about each axis of the sensor."""
 HEADING_DEGREES = 20.0
 """That of a further turn about gravity."""
-STRENGTH = 0.2
+STRENGTH = 0.27
 """That of the logarithm of the movement's size."""
 PACES = np.exp(np.linspace(-0.13, 0.13, 8))
 UNCHANGED = 0.25
