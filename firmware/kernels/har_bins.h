@@ -10,7 +10,7 @@
 #define HAR_SOFT_BITS 5
 
 /* Shares 32 between the bins of the two knots around a value, and returns the lower bin. The knots rise strictly. */
-HAR_OUTLINE uint_fast8_t har_soft_bins(uint_fast16_t value, const uint16_t *knots, uint8_t *shares)
+HAR_INLINE uint_fast8_t har_soft_bins(uint_fast16_t value, const uint16_t *knots, uint8_t *shares)
 {
     uint_fast16_t below = har_rom_next_u16(&knots);
     uint_fast8_t bin = 0;

@@ -38,6 +38,18 @@ HAR_INLINE uint16_t har_gap_between(int16_t a, int16_t b)
     return (uint16_t)(a > b ? (uint16_t)a - (uint16_t)b : (uint16_t)b - (uint16_t)a);
 }
 
+/* value * factor / 256, rounded down. */
+HAR_INLINE uint_fast16_t har_times_q8(uint_fast16_t value, uint8_t factor)
+{
+#if defined(__AVR__)
+    const uint8_t high = (uint8_t)(value >> 8);
+    const uint8_t low = (uint8_t)value;
+    return (uint16_t)high * factor + ((uint16_t)low * factor >> 8);
+#else
+    return (uint_fast16_t)((uint32_t)value * factor >> 8);
+#endif
+}
+
 /* part / whole in `bits` binary places, rounded down, for part < whole. Long division that stays in 16 bits. */
 HAR_OUTLINE uint8_t har_fraction(uint_fast16_t part, uint_fast16_t whole, uint_fast8_t bits)
 {

@@ -36,7 +36,8 @@ HAR_OUTLINE void har_down(const int16_t *means, int8_t *down)
     uint32_t squares = 0;
     uint_fast16_t length = 0;
     for (const int16_t *mean = means; mean != means + 3; mean++) {
-        squares += (uint32_t)har_size(*mean) * har_size(*mean);
+        const uint16_t size = har_size(*mean);
+        squares += (uint32_t)size * size;
     }
     for (uint_fast16_t bit = 0x8000u; bit; bit >>= 1) { /* by trial, which takes half the code of har_sqrt */
         const uint16_t trial = (uint16_t)(length | bit);
@@ -62,7 +63,7 @@ HAR_OUTLINE int16_t har_point_along(const int16_t *axis, uint_fast8_t stride, co
 }
 
 /* The same for each of `points`. */
-HAR_OUTLINE void har_along(const int16_t *axes, uint_fast8_t points, const int8_t *down, int16_t *vertical)
+HAR_INLINE void har_along(const int16_t *axes, uint_fast8_t points, const int8_t *down, int16_t *vertical)
 {
 #if defined(__AVR__)
     for (uint8_t left = points; left; left--) {

@@ -52,7 +52,7 @@ HAR_OUTLINE void har_words(const int16_t *window, const int16_t *means, const in
             lag = operand;
             value = swing > UINT16_MAX ? UINT16_MAX : (uint_fast16_t)swing;
         } else if (roots && order == HAR_PLAN_SYMBOLS) {
-            const uint_fast16_t large = (value >> 8) * large_q8 + ((value & 0xFFu) * large_q8 >> 8);
+            const uint_fast16_t large = har_times_q8(value, large_q8);
             har_step_symbols(signal, &mean, lag, points, large, symbols + operand);
         } else if (roots && order == HAR_PLAN_WORDS) {
             const uint8_t *second = symbols + har_rom_next_u8(&plan);
