@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from tests.reading.samples import AXES, G, frame, load, own, write
-from trainer.reading import read
+from trainer.reading import ReadOptions, read
 
 LONG = np.arange(1600) / 50
 
@@ -65,3 +65,40 @@ def test_a_sensor_that_some_files_lack_is_left_out_of_all(tmp_path):
 
 def test_data_with_no_gravity_at_all_is_marked():
     assert not load(acc(lambda x: x - x.mean())(sound())).has_gravity
+
+
+def wander(seed, count=1600):
+    """A signal that never repeats."""
+    noise = np.random.default_rng(seed).normal(size=(count, 3))
+    return pd.DataFrame(noise, columns=AXES[:3]).rolling(5, min_periods=1).mean() * 0.3 + [0, 0, 1]
+
+
+def copy_warnings(*signals):
+    dataset = read([signal.reset_index(drop=True) for signal in signals], ReadOptions(rate_hz=50))
+    return [warning for warning in dataset.warnings if "twice" in warning]
+
+
+@pytest.mark.parametrize("kept", [slice(137, None), slice(None, 901), slice(333, 777)])
+@pytest.mark.parametrize("scale", [1, G])
+def test_a_trimmed_copy_is_found_also_when_rounded_in_another_unit(kept, scale):
+    (warning,) = copy_warnings(wander(1), wander(2), (wander(1)[kept] * scale).round(3))
+    assert warning.startswith("frame 1 and frame 3 are the same recording twice,")
+
+
+def test_recordings_that_overlap_by_half_or_lie_still_are_no_copies():
+    still = wander(1) * 0 + [0, 0, 1]
+    assert copy_warnings(wander(1)[:800], wander(1)[400:1200], still, still) == []
+
+
+def test_a_wave_that_repeats_exactly_is_clipped_only_if_its_top_is_flat():
+    wave = own(times=LONG).assign(ax=(1.2 * np.sin(2 * np.pi * 2 * LONG)).round(4))
+    assert load(wave).warnings == ()
+    assert "clipped" in load(wave.assign(ax=(2 * wave["ax"]).clip(-2, 2))).warnings[0]
+
+
+def test_data_that_is_not_for_training_is_warned_only_of_its_signal():
+    clipped = own("hop", "bo", seed=9, recording="c").assign(gx=lambda part: (4 * part["gx"]).clip(-250, 250))
+    data = pd.concat([own("sit", recording="a"), own("walk", recording="b"), clipped])
+    assert len(load(data).warnings) == 4
+    (warning,) = load(data, for_training=False).warnings
+    assert "clipped" in warning

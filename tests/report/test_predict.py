@@ -103,6 +103,12 @@ def test_unlabelled_data_gives_the_same_results_with_no_true_label(run):
     assert [row["label"] for row in rows] == [row["label"] for row in labelled]
 
 
+def test_too_little_data_for_a_fit_is_no_fault_here(run):
+    code, rows, err = run(tour())
+    assert (code, err) == (0, "")
+    assert len({row["true_label"] for row in rows} - {""}) == len(LABELS)
+
+
 def test_totals_count_overlapping_windows_once(run):
     rows = run(tour(), "--totals")[1]
     assert [row["label"] for row in rows] == ["'" + LABELS[0], *LABELS[1:]]

@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> None:
 
         pictures.picture_format(args.plot)  # before the data is read
     model = Model.load(args.model)
-    dataset = reading.read_from_flags(args.data, args)
+    dataset = reading.read_from_flags(args.data, args, for_training=False)
     timeline = predict(model, dataset)
     if args.plot:
         timeline_plot.plot(timeline, activities(timeline, model), args.plot)

@@ -17,11 +17,14 @@ from trainer.recordings import Dataset
 __all__ = ["ReadOptions", "add_flags", "as_frame", "example", "read", "read_from_flags", "resample"]
 
 
-def read_from_flags(sources: Sequence[Any] | str | None, args: argparse.Namespace) -> Dataset:
+def read_from_flags(
+    sources: Sequence[Any] | str | None, args: argparse.Namespace, for_training: bool = True
+) -> Dataset:
     """Read with the flags of `add_flags`. With no sources, the flags apply to the built-in example."""
     options = options_from_flags(args)
+    flagged, options = options != ReadOptions(), replace(options, for_training=for_training)
     if sources:
         return read(sources, options)
     logging.getLogger("harsym").info("No data was named, so this uses the built-in example: %s.", CREDIT)
     dataset = example()
-    return dataset if options == ReadOptions() else replace(read(as_frame(dataset), options), source=dataset.source)
+    return replace(read(as_frame(dataset), options), source=dataset.source) if flagged else dataset

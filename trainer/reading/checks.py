@@ -1,11 +1,9 @@
 """Looks for what would ruin a model."""
 
-import itertools
-from collections import defaultdict
-
 import numpy as np
 from numpy.typing import NDArray
 
+from trainer.reading.copies import copies
 from trainer.reading.motion import measure
 from trainer.reading.notes import Notes, quoted, some
 from trainer.reading.options import ReadOptions
@@ -13,6 +11,7 @@ from trainer.reading.streams import Stream
 from trainer.recordings import Dataset, Recording
 
 LEAST_CLASS_S = 30
+_NO_VALUE = ("na", "n/a", "nan", "null", "<na>", "#n/a")
 _CLIPPED_SHARE = 0.01
 # Just above gravity, and under the narrowest range of common gyroscopes.
 _LEAST_RANGE = {"acc": 1.1, "gyro": 100.0}
@@ -41,7 +40,11 @@ def _piles_up(sizes: NDArray[np.float32], least_range: float) -> bool:
     if peak < least_range:
         return False
     at_peak, near_peak = (np.count_nonzero(sizes >= share * peak) for share in (0.998, 0.99))
-    return bool(max(5, _CLIPPED_SHARE * len(sizes), 0.75 * near_peak) <= at_peak < 0.95 * len(sizes))
+    if not max(5, _CLIPPED_SHARE * len(sizes), 0.75 * near_peak) <= at_peak < 0.95 * len(sizes):
+        return False
+    # A wave that repeats exactly, as a computed one does, takes its other values as often as its peak.
+    _, counts = np.unique(sizes[sizes < 0.998 * peak], return_counts=True)
+    return bool(at_peak > 2 * counts[-3:].min())
 
 
 def check_gravity(placed: list[tuple[str, Recording]], rate_hz: float, options: ReadOptions, notes: Notes) -> bool:
@@ -54,7 +57,7 @@ def check_gravity(placed: list[tuple[str, Recording]], rate_hz: float, options: 
         total += len(recording.samples)
         if motion.steady > 3.5 or (motion.steady > 0.9 * motion.level and 0.085 < motion.steady < 0.125):
             advice = "not 1 g, so the unit is wrong or the data mixes units. Check --acc-unit."
-            notes.warn(place, f"gravity measures about {motion.steady:.1g} g, {advice}".replace("1e+01", "10"))
+            notes.warn(place, f"gravity measures about {float(f'{motion.steady:.1g}'):g} g, {advice}")
         elif motion.level < 0.65 or (motion.steady < 0.3 and len(recording.samples) >= 2 * rate_hz):
             without.append((place, len(recording.samples)))
     has_gravity = 2 * sum(count for _, count in without) <= total if options.gravity is None else options.gravity
@@ -67,26 +70,19 @@ def check_gravity(placed: list[tuple[str, Recording]], rate_hz: float, options: 
 
 
 def check_copies(placed: list[tuple[str, Recording]], notes: Notes) -> None:
-    """Copies may differ by rounding, if they were saved in different units."""
-    by_length = defaultdict(list)
-    for place, recording in placed:
-        if len(recording.samples) >= 20:
-            acc = recording.samples[:, :3]
-            by_length[len(acc)].append((float(acc[:: len(acc) // 500 + 1].mean()), place, acc))
-    pairs = []
-    for group in by_length.values():
-        group.sort(key=lambda each: each[0])
-        for (mean, place, acc), (next_mean, next_place, next_acc) in itertools.pairwise(group):
-            if next_mean - mean < 1e-3 and np.abs(acc - next_acc).max() < min(2e-3, acc.std(axis=0).max() / 10):
-                pairs.append(f"{place} and {next_place}")
+    found = copies([recording.samples[:, :3] for _, recording in placed])
+    pairs = [f"{placed[first][0]} and {placed[second][0]}" for first, second in found]
     if pairs:
-        more = f", as are {len(pairs) - 1} more pairs" if len(pairs) > 1 else ""
+        more = f", and there are {len(pairs)} such pairs" * (len(pairs) > 1)
         notes.warn("", f"{pairs[0]} are the same recording twice{more}, which flatters the accuracy. Remove one copy.")
 
 
 def check_classes(dataset: Dataset, notes: Notes) -> None:
     if len(dataset.labels) < 2:
         return
+    for name in dataset.labels:
+        if name.lower() in _NO_VALUE:
+            notes.tell("", f"{quoted(name)} was kept as a class; if it marks unlabelled rows, give --drop-labels.")
     seconds = dict.fromkeys(dataset.labels, 0.0)
     wearers: dict[str, set[str]] = {label: set() for label in dataset.labels}
     for recording in dataset.recordings:

@@ -37,6 +37,7 @@ class Readings:
 
     day_first: NDArray[np.float64]
     month_first: NDArray[np.float64]
+    """The very same array, if the order makes no difference."""
     period_s: float | None
     """When the clock starts again, if it shows no date."""
 
@@ -61,9 +62,8 @@ def parse(cells: pd.Series) -> Readings:
             result[:, rows] = _seconds(match, characters[rows])
             if not match["a"] and not match["days"]:
                 period_s = max(period_s or 0, DAY_S if match["hour"] else 3600.0)
-    return Readings(
-        result[0], result[0] if np.array_equal(result[0], result[1], equal_nan=True) else result[1], period_s
-    )
+    day_first, month_first = result
+    return Readings(day_first, day_first if np.array_equal(day_first, month_first, True) else month_first, period_s)
 
 
 def _seconds(match: re.Match[str], characters: NDArray[np.uint8]) -> NDArray[np.float64]:

@@ -32,6 +32,8 @@ _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\xfd7zXZ\0": lzma.open,
     **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
 }
+_MODEL_FILES = frozenset({"model.json", "tables.npz"})
+"""They mark a model folder, which `fit .` writes among the recordings."""
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, OSError, ValueError)
 
 
@@ -169,7 +171,7 @@ class Finder(ExitStack):
 
         root, seen = len(on_disk(top).parts), set()
         for folder, folders, names in os.walk(top, followlinks=True, onerror=refuse):
-            if (real := os.path.realpath(folder)) in seen:
+            if (real := os.path.realpath(folder)) in seen or _MODEL_FILES.issubset(names):
                 folders.clear()
                 continue
             seen.add(real)

@@ -26,7 +26,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--label", metavar="NAME", help="give all the data this label")
     add("--subject", metavar="NAME", help="give all the data this wearer")
     add("--names", metavar="PATTERN", help="how paths name the data, such as '{label}/{subject}-*'")
-    add("--spans", metavar="FILE", help="a table of start, end and label")
+    add("--spans", metavar="FILE", help="a table of start, end and label, or of time and label")
     add("--axes", action="append", default=[], metavar="X,Y,Z", help="remap or flip: y,-x,z or acc:-x,-y,-z")
     add("--drop-labels", action="append", default=[], metavar="A,B", help="leave these unlabelled; * is a wildcard")
     add("--merge-labels", action="append", default=[], metavar="A,B=NEW", help="rename labels, or make them one")

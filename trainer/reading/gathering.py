@@ -19,6 +19,7 @@ from trainer.reading.resampling import check_size
 from trainer.reading.sidecars import Sidecars, is_sidecar
 from trainer.reading.tables import Table, tables
 
+_ANNOTATIONS = "Annotation.csv"
 _IN_MEMORY = (pd.DataFrame, np.ndarray, Mapping)
 
 
@@ -51,20 +52,23 @@ def gather(sources: list[Any], options: ReadOptions, notes: Notes) -> tuple[list
                 found += tables(grid, options, notes)
             else:
                 files += finder.find(source)
+        files = _once_each(files, notes)
         neighbours = Neighbours(files)
         known, files = Layouts(neighbours, options, notes).read(files)
         found += known
-        sidecars, skipped, rows = Sidecars(neighbours, notes), [], 0
+        sidecars, skipped, annotations, rows = Sidecars(neighbours, notes), [], [], 0
         for file in files:
             if any(file.parts == each.parts for each in span_files) or (is_sidecar(file) and len(files) > 1):
                 continue
             try:
                 new = _read(file, options, notes)
             except NotMotionData as error:
-                if beside := spans.recognise(file, options):
-                    span_files += [] if options.spans else [beside]
-                else:
+                if not (beside := spans.recognise(file, options)):
                     skipped.append((file, error))
+                elif file.parts[-1] == _ANNOTATIONS and beside.marks:
+                    annotations.append(beside)
+                elif not options.spans:
+                    span_files.append(beside)
                 continue
             for table in new:
                 table.root = file.root
@@ -79,7 +83,26 @@ def gather(sources: list[Any], options: ReadOptions, notes: Notes) -> tuple[list
             cause = str(reason).removeprefix(file.name).strip()
             say = notes.warn if file.named or not file.parts[-1].lower().endswith(".txt") else notes.tell
             say(file.name, f"passed over, as it {cause}")
-    return found, span_files
+    return found, span_files or _as_labels(annotations, found, notes)
+
+
+def _once_each(files: list[File], notes: Notes) -> list[File]:
+    """Globs and folders may overlap."""
+    kept: dict[object, File] = {}
+    for file in files:
+        if kept.setdefault(file.parts if file.on_disk else file, file) is not file:
+            notes.tell(file.name, "named more than once, and read once.")
+    return list(kept.values())
+
+
+def _as_labels(annotations: list[spans.SpanFile], found: list[Table], notes: Notes) -> list[spans.SpanFile]:
+    """Sensor Logger's annotations are often mere remarks. They are labels if they divide every recording."""
+    dividing = [each for each in annotations if len(set(each.names["label"]) - {""}) > 1]
+    if {table.parts[:-1] for table in found} <= {each.parts[:-1] for each in dividing}:
+        return dividing
+    for each in annotations:
+        notes.tell(each.name, "not used as labels, which needs two or more different annotations in every recording.")
+    return []
 
 
 def _read(file: File, options: ReadOptions, notes: Notes) -> list[Table]:

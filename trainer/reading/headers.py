@@ -31,11 +31,12 @@ _KINDS = {
 _DERIVED = re.compile("bias|drift|offset|std|mean|jerk|accura|quat|orient|attitude|euler|angle|magnitude|error|vector")
 _NAMING = {
     "label": "label|activity|act|class|gesture|exercise|action|movement|annotation|target|category|gt|groundtruth|tag"
+    "|behaviour|behavior|posture"
     "|aktivitat|activite|actividad|atividade|attivita|etiqueta|etiquette|klasse|метка|активность|标签|ラベル",
     "subject": "subject|subj|sub|user|participant|person|wearer|volunteer|patient|athlete|pid|proband|sujet|sujeto"
     "|usuario|teilnehmer|id",
     "recording": "recording|trial|session|take|run|experiment|exp|series|sequence|segment|file|aufnahme",
-    "device": "device|placement|position",
+    "device": "device|placement|position|mac|macaddress|address",
     "sensor": "sensor|type",
 }
 _NAMING_RANKS = {name: (role, at) for role, names in _NAMING.items() for at, name in enumerate(names.split("|"))}
@@ -153,7 +154,8 @@ def parse_time(column: str) -> str | None:
 def parse_naming(column: str) -> tuple[str, int] | None:
     """Whether a column names the label, subject, recording, device or sensor, and how surely: lower is surer."""
     name = "".join(_name_and_unit(column)[0])
-    plain = re.sub("^true|(id|no|nr|num|number|name|code|type|label|index)$", "", name)
+    name = re.sub("^(true|actual)", "", name)
+    plain = re.sub("(id|no|nr|num|number|name|code|type|label|index)$", "", name)
     return next((_NAMING_RANKS[each] for each in (name, plain, plain.removesuffix("s")) if each in _NAMING_RANKS), None)
 
 

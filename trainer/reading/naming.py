@@ -23,18 +23,21 @@ _SUBJECT = re.compile(
     r"(?<![^\W_])(?:s|p|u|sub|subj|subject|user|participant|person|volunteer|proband)[ _-]?\d+(?![^\W_])", re.IGNORECASE
 )
 _NOISE = re.compile(
-    r"\d{4}[-_.]?[01]\d[-_.]?[0-3]\d(?:[T _-]{0,3}\d\d[-_.:]?\d\d(?:[-_.:]?\d\d(?:\.\d+)?)?)?|[\d.]+ ?hz|\(\d+\)"
+    r"\d{4}[-_.]?[01]\d[-_.]?[0-3]\d(?:[T _-]{0,3}\d\d[-_.:]?\d\d(?:[-_.:]?\d\d(?:\.\d+)?)?)?"
+    r"|[\d.]+ ?hz|\((?:\d+|copy)\)"
     r"|(?<![^\W_])(?:[0-9a-f]{12}|\d+\.\d+\.\d+|metawear|metamotion|phyphox|sensor[ _-]?log(?:ger)?|copy|sensors?"
     r"|(?:raw|data|dataset|export|recording|rec|take|trial|session|sample|set|log|file|sheet|tabelle|day|rep|part"
     r"|train|training|test|testing|validation|csv|json|frame|array|stream|imu)s?(?:[ _-]?\d+)?|the|standard input)"
     r"(?![^\W_])",
     re.IGNORECASE,
 )
+_NUMBER_AND_TAKE = re.compile(r"\d+[ _-]+(?:take|trial|session|set|rep|rec)[ _-]?\d+", re.IGNORECASE)
 _NO_LABEL = ("unlabelled", "unlabeled")
 _SEPARATORS = " ._-"
+Parts = tuple[str, ...]
 
 
-def name_takes(takes: list[Take], options: ReadOptions, notes: Notes) -> None:
+def name_takes(takes: list[Take], has_spans: bool, options: ReadOptions, notes: Notes) -> None:
     """Fills in each take's label and subject where its columns and layout give none."""
     if options.names:
         pattern = _compile(options.names)
@@ -42,9 +45,19 @@ def name_takes(takes: list[Take], options: ReadOptions, notes: Notes) -> None:
             take.override(_match(pattern, take, options.names))
     else:
         wanted = [role for role in ("label", "subject") if getattr(options, role) is None]
-        _guess(takes, [role for role in wanted if role != "label" or not options.spans], notes)
+        _doubt_constant_label(takes, wanted, notes)
+        _guess(takes, [role for role in wanted if role != "label" or not has_spans], notes)
     for take in takes:
         take.override({role: text for role in ("label", "subject") if (text := getattr(options, role)) is not None})
+
+
+def _doubt_constant_label(takes: list[Take], wanted: list[str], notes: Notes) -> None:
+    """Some loggers write a label column whether or not it was ever set."""
+    columns = [take.lead.names.get("label") for take in takes if not take.lead.native]
+    labels = {label for column in columns if column for label in column.spellings}
+    if "label" in wanted and len(columns) > 1 and all(columns) and labels in ({"0"}, {"unknown"}, {"none"}):
+        advice = "To take the labels from the paths, give --columns label= as well."
+        notes.warn("", f"The label column holds {quoted(labels.pop())} in every file. {advice}")
 
 
 def _compile(pattern: str) -> re.Pattern[str]:
@@ -98,14 +111,18 @@ def _guess(takes: list[Take], roles: list[str], notes: Notes) -> None:
     folders = [take.lead.parts[:-1] for take in takes]
     shared = len(list(takewhile(lambda level: len(set(level)) == 1, zip(*folders, strict=False))))
     crowds = Counter(take.lead.parts[:end] for take in takes for end in range(shared + 1, len(take.lead.parts)))
+    classes = _class_folders(folders)
     by_depth: dict[int, dict[Take, list[str]]] = defaultdict(dict)
     for take in open_takes:
-        if fields := _fields(take, shared, crowds):
+        if fields := _fields(take, shared, crowds, classes):
             by_depth[len(fields)][take] = fields
     known = {name for take in takes if "label" in take.lead.names for name in take.lead.names["label"].spellings}
     told = False
-    for members in by_depth.values():
-        for take, guess in zip(members, _assign(list(members.values()), need_label), strict=True):
+    for depth, members in by_depth.items():
+        paths = list(members.values())
+        if depth == 1:
+            paths = _split([name for (name,) in paths], need_label, notes)
+        for take, guess in zip(members, _assign(paths, need_label), strict=True):
             label = guess.get("label", "")
             # One file's name, or a stray one among labelled files, is more often just a name.
             if (len(takes) == 1 or known) and not (fold(label) in known or _is_surely_label(label, take)):
@@ -129,10 +146,25 @@ def _is_surely_label(label: str, take: Take) -> bool:
     return _is_activity(label) or in_folder or bool(re.match(rf"{re.escape(label)}\.\w*\d", _clean(parts[-1])))
 
 
-def _fields(take: Take, shared: int, crowds: Counter[tuple[str, ...]]) -> list[str]:
+def _class_folders(folders: list[Parts]) -> set[Parts]:
+    """A `train` beside `bus` and `car` is a class like them, though beside `test` it would name nothing."""
+    siblings: dict[Parts, set[str]] = defaultdict(set)
+    for folder in filter(None, folders):
+        siblings[folder[:-1]].add(folder[-1])
+    return {
+        (*parent, name)
+        for parent, names in siblings.items()
+        if 2 * sum(bool(_clean(name)) for name in names) > len(names)
+        for name in names
+        if name.isalpha() and not sensor_in_name(name)[0]
+    }
+
+
+def _fields(take: Take, shared: int, crowds: Counter[Parts], classes: set[Parts]) -> list[str]:
     """The parts of the path that may name something: those that differ between takes, and one telling folder above."""
     parts, root = take.lead.parts, take.lead.root
-    telling = {at: text for at in range(max(shared - 3, 0), len(parts)) if (text := _clean(parts[at]))}
+    texts = [_clean(part) or part * (parts[: at + 1] in classes) for at, part in enumerate(parts)]
+    telling = {at: texts[at] for at in range(max(shared - 3, 0), len(parts)) if texts[at]}
     named = [
         at for at, text in telling.items() if at >= root or (at == root - 1 and _is_activity("".join(words(text)[:1])))
     ]
@@ -140,7 +172,7 @@ def _fields(take: Take, shared: int, crowds: Counter[tuple[str, ...]]) -> list[s
     fields = [telling[at] for at in own]
     is_numbered_class = own[-1:] < [len(parts) - 1] and len(fields) == 1 and re.search(r"[^\W\d_]\d+$", fields[0])
     if own and crowds[parts[: own[-1] + 1]] <= 1 and (not is_numbered_class or _is_activity(fields[0])):
-        fields[-1] = _stem(fields[-1])
+        fields[-1] = fields[-1] if _NUMBER_AND_TAKE.fullmatch(parts[own[-1]]) else _stem(fields[-1])
     fields = [text for text in fields if text]
     if (at := max((at for at in telling if at < min([*own, shared])), default=-9)) >= min([*own, shared]) - 2:
         is_wrapper = at < root or fold(parts[at]) == fold(parts[at - 1])
@@ -160,8 +192,6 @@ def _share(test: Callable[[str], bool], texts: tuple[str, ...]) -> float:
 
 def _assign(fields: list[list[str]], need_label: bool) -> list[dict[str, str]]:
     """Decides for takes with equally many fields which field is the label, and which the subject."""
-    if len(fields[0]) == 1:
-        fields = _split([each[0] for each in fields])
     columns = list(zip(*fields, strict=True))
     free = list(range(len(columns)))
     label = None
@@ -181,7 +211,7 @@ def _assign(fields: list[list[str]], need_label: bool) -> list[dict[str, str]]:
     return guesses
 
 
-def _split(names: list[str]) -> list[list[str]]:
+def _split(names: list[str], need_label: bool, notes: Notes) -> list[list[str]]:
     """`ana_walking` holds two fields and `walking_upstairs` one: a subject recurs with several activities."""
     if all(_SUBJECT.search(name) for name in names):
         return [[_stem(_SUBJECT.sub("", name).strip(_SEPARATORS)), _SUBJECT.findall(name)[0]] for name in names]
@@ -194,4 +224,7 @@ def _split(names: list[str]) -> list[list[str]]:
             crossed = len(set(pairs)) > max(len(set(first)), len(set(second)))
             if crossed and _share(_is_activity, one_word) == 0 and _share(_is_activity, other) > 0:
                 return [list(pair) for pair in pairs]
+            if need_label and crossed and _share(_is_activity, (*first, *second)) == 0:
+                advice = "If a part of it is the wearer, give a pattern such as --names '{subject}_{label}_*'."
+                notes.warn("", f"Each whole name, such as {quoted(names[0])}, was taken as a label. {advice}")
     return [[name] for name in names]

@@ -13,7 +13,7 @@ from trainer.reading.units import SECONDS, flag_scale
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """One field for each flag; docs/data.md describes them."""
+    """A field for each flag; docs/data.md describes them."""
 
     rate_hz: float | None = None
     """The rate of data without times. Data with times is resampled to it."""
@@ -45,6 +45,8 @@ class ReadOptions:
     trim_s: tuple[float, float] = (0.0, 0.0)
     """Seconds cut from the start and from the end of each recording."""
     gap_s: float | None = None
+    for_training: bool = True
+    """Whether to warn of what matters only to a fit: copies, and classes with little data or one subject."""
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ:

@@ -41,28 +41,18 @@ def _read(sources: list[Any], options: ReadOptions, notes: Notes) -> Dataset:
     found = _streams(sources, labels, options, notes)
     rate_hz = assembly.common_rate(found, options, source, notes)
     sensors = assembly.common_sensors(found, notes)
-    subjects = Vocabulary("subjects", limits.MAX_RECORDINGS)
-    codes = [subjects.code(stream.subject_text) for stream in found]
-    subject_names = [*subjects.names(notes), UNKNOWN_SUBJECT]
-    placed: list[tuple[str, Recording]] = []
-    for code in codes:
-        stream = found.pop(0)  # so that its memory is freed once it is resampled
-        checks.check_clipping(stream, notes)
-        made = assembly.recordings(stream, subject_names[code], sensors, rate_hz, options, notes)
-        before = len(placed)
-        placed += [(stream.place, recording) for recording in made]
-        if len(placed) == before and any(options.trim_s):
-            notes.warn(stream.place, "nothing is left after --trim.")
+    placed = _recordings(found, sensors, rate_hz, options, notes)
     if not placed:
         raise UserError(
             f"Nothing is left of {source}: its recordings are too short. Record for longer, or --trim less."
         )
     has_gravity = checks.check_gravity(placed, rate_hz, options, notes)
-    checks.check_copies(placed, notes)
     names, recordings = _finish([each for _, each in placed], labels.names(notes), sensors, options, source)
     channels = tuple(axis for sensor in sensors for axis in SENSORS[sensor])
     dataset = Dataset(recordings, rate_hz, channels, names, source, has_gravity)
-    checks.check_classes(dataset, notes)
+    if options.for_training:
+        checks.check_copies(placed, notes)
+        checks.check_classes(dataset, notes)
     return dataset
 
 
@@ -72,11 +62,29 @@ def _streams(sources: list[Any], labels: Vocabulary, options: ReadOptions, notes
         time_units.settle_time(table, options, notes)
     grouped = takes.group(tables, options, notes)
     scaling.settle_units(grouped, options, notes)
-    naming.name_takes(grouped, replace(options, spans=span_files[0].name) if span_files else options, notes)
+    naming.name_takes(grouped, bool(span_files), options, notes)
     found = [stream for take in grouped for stream in streams(take, labels, options, notes)]
     for span_file in span_files if options.label is None else ():
         spans.place(span_file, found, labels, notes)
     return found
+
+
+def _recordings(
+    found: list[Stream], sensors: tuple[str, ...], rate_hz: float, options: ReadOptions, notes: Notes
+) -> list[tuple[str, Recording]]:
+    """Each with its place, as messages name it. Empties `found`, so that a stream's memory is freed once it is used."""
+    subjects = Vocabulary("subjects", limits.MAX_RECORDINGS)
+    codes = [subjects.code(stream.subject_text) for stream in found]
+    subject_names = [*subjects.names(notes), UNKNOWN_SUBJECT]
+    placed: list[tuple[str, Recording]] = []
+    for code in codes:
+        stream = found.pop(0)
+        checks.check_clipping(stream, notes)
+        made = list(assembly.recordings(stream, subject_names[code], sensors, rate_hz, options, notes))
+        placed += [(stream.place, recording) for recording in made]
+        if not made and any(options.trim_s):
+            notes.warn(stream.place, "nothing is left after --trim.")
+    return placed
 
 
 def _finish(

@@ -1,4 +1,4 @@
-"""Labels from a file of time spans."""
+"""Labels from a file of time spans, or of marks that each last until the next."""
 
 import re
 from dataclasses import dataclass, replace
@@ -21,6 +21,12 @@ from trainer.reading.streams import Stream
 from trainer.reading.units import SECONDS
 
 _EDGES = {"start": "start|begin|from|onset|t0", "end": "end|stop|finish|to$|until|offset|t1", "duration": "dur|length"}
+_PRESS = "millisecond_press_duration"
+"""How long Sensor Logger's button was held, which is not how long the activity lasted."""
+_DATE_S = 1e8
+"""A time past this is a date, and no count from a recording's start."""
+_TIME_OF_DAY = "the time of day"
+_LABEL_FILE = re.compile(r"[\W_]*(labels?|spans?|annotations?)[\W_]*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,8 @@ class SpanFile:
     by_sample: bool
     names: dict[str, list[str]]
     """Each span's label and, where the file has them, its subject and recording."""
+    marks: bool
+    """Whether the file gives starts alone, which `edges` then holds twice."""
     local: bool = False
     """Found among the data, so it speaks only of its own folder."""
 
@@ -40,9 +48,13 @@ class SpanFile:
 def recognise(file: File, options: ReadOptions) -> SpanFile | None:
     """The spans of a file that lies among the data, if its header says that it holds spans."""
     try:
-        if not any(_columns(row) for row in _rows(file, options, 10)):
-            return None
+        rows = _rows(file, options, 10)
     except UserError:
+        return None
+    if not (columns := next(filter(None, map(_columns, rows)), None)):
+        return None
+    # A time and a label are also what a recording has, whose other columns were not understood.
+    if _has_marks(columns) and not (len(rows) > 1 and len(rows[-1]) <= 4 and _LABEL_FILE.search(file.parts[-1])):
         return None
     return replace(load(file, options), local=not file.named)
 
@@ -56,11 +68,19 @@ def _rows(file: File, options: ReadOptions, most: int) -> list[list[str]]:
 def _columns(header: list[str]) -> dict[str, int] | None:
     found: dict[str, int] = {}
     for at, name in enumerate(header[:50]):
+        if name == _PRESS:
+            continue
         edges = (role for role, pattern in _EDGES.items() if any(re.match(pattern, word) for word in words(name)))
         naming = parse_naming(name) or (("label", 0) if words(name) in (["name"], ["text"]) else None)
         if role := next(edges, naming[0] if naming else None):
             found.setdefault(role, at)
-    return found if {"start", "label"} <= set(found) and {"end", "duration"} & set(found) else None
+    if "start" not in found and (times := [at for at, name in enumerate(header[:50]) if parse_time(name) is not None]):
+        found["start"] = times[0]
+    return found if {"start", "label"} <= set(found) else None
+
+
+def _has_marks(columns: dict[str, int]) -> bool:
+    return not {"end", "duration"} & set(columns)
 
 
 def load(file: File, options: ReadOptions) -> SpanFile:
@@ -74,13 +94,14 @@ def load(file: File, options: ReadOptions) -> SpanFile:
     if not rows or (top is None and not (is_number(rows[0][0]) or clocks.is_clock(rows[0][0]))):
         raise UserError(f"{file.name} holds no spans. Give it the columns start, end and label, and a row for each.")
     clock = clocks.is_clock(rows[0][columns["start"]])
-    texts = [row[columns[role]] for row in rows for role in ("start", "end" if "end" in columns else "duration")]
+    second = next(role for role in ("end", "duration", "start") if role in columns)
+    texts = [row[columns[role]] for row in rows for role in ("start", second)]
     cells = pd.Series(texts, dtype=object)
     edges = to_numbers(cells, options.decimal or decimal_mark([texts[:100]], file.name))
     if clock:
         seconds = clocks.settle([clocks.parse(cells)], options.date_order, file.name)[0]
         edges = np.where(np.isnan(seconds), edges, seconds)
-    edges = edges.reshape(-1, 2).cumsum(axis=1) if "end" not in columns else edges.reshape(-1, 2).copy()
+    edges = edges.reshape(-1, 2).cumsum(axis=1) if second == "duration" else edges.reshape(-1, 2).copy()
     if (faulty := ~(edges[:, 0] <= edges[:, 1])).any():
         shown = quoted(", ".join(filter(None, rows[int(np.argmax(faulty))])))
         raise UserError(f"{file.name} has the span {shown}, which does not run from one time to a later one. Mend it.")
@@ -88,14 +109,14 @@ def load(file: File, options: ReadOptions) -> SpanFile:
     unit_s = 1.0 if clock else SECONDS.get(parse_time(f"time {start}") or "")
     by_sample = bool({"sample", "index", "row", "idx"} & set(words(start)))
     names = {role: [row[at] for row in rows] for role, at in columns.items() if role not in _EDGES}
-    return SpanFile(file.name, file.parts, edges, unit_s, by_sample, names)
+    return SpanFile(file.name, file.parts, edges, unit_s, by_sample, names, _has_marks(columns))
 
 
 def place(file: SpanFile, streams: list[Stream], labels: Vocabulary, notes: Notes) -> None:
     """Gives each stream the spans that speak of it, on its own clock."""
     if file.local:
         streams = [stream for stream in streams if stream.parts[: len(file.parts) - 1] == file.parts[:-1]]
-        stem = re.sub(r"[\W_]*(labels?|spans?|annotations?)[\W_]*", "", without_extension(file.parts[-1]), flags=re.I)
+        stem = _LABEL_FILE.sub("", without_extension(file.parts[-1]))
         streams = [stream for stream in streams if fold(stem) in stream.aliases] or streams
     keys = {
         role: np.array([_key(text) for text in file.names.get(role, [""] * len(file.edges))], object)
@@ -110,14 +131,12 @@ def place(file: SpanFile, streams: list[Stream], labels: Vocabulary, notes: Note
         if not mine.any():
             continue
         edges, clock = _on_clock(file, file.edges[mine], stream)
+        edges = _until_the_next(edges[:, 0], stream.last_s + 1) if file.marks else edges
         inside = (edges[:, 1] > stream.first_s) & (edges[:, 0] <= stream.last_s)
+        _refuse_other_unit(file, edges, inside, stream)
         uses[np.flatnonzero(mine)[inside]] += 1
-        if (
-            uses.max() > 1
-            and edges.max() - stream.first_s < 1e8
-            and file.edges.max() < 1e8
-            and "time of day" not in clock
-        ):
+        is_dated = max(edges.max() - stream.first_s, file.edges.max()) >= _DATE_S or clock == _TIME_OF_DAY
+        if uses.max() > 1 and not is_dated:
             raise UserError(f"{file.name} does not say which recording each span is in. Add a recording column.")
         stream.spans += zip(*edges[inside].T.tolist(), codes[mine][inside].tolist(), strict=True)
         if inside.any():
@@ -130,7 +149,24 @@ def place(file: SpanFile, streams: list[Stream], labels: Vocabulary, notes: Note
         )
     if not uses.all():
         missed = quoted(file.names["label"][int(np.argmin(uses))])
-        notes.warn(file.name, f"{(uses == 0).sum()} spans, such as a {missed}, fall within no recording. Check them.")
+        count = f"{(uses == 0).sum()} of the {len(uses)} spans"
+        notes.warn(file.name, f"no recording holds {count}, such as a {missed}. Check the times and names.")
+
+
+def _until_the_next(starts: NDArray[np.float64], last_s: float) -> NDArray[np.float64]:
+    order, ends = np.argsort(starts, kind="stable"), np.empty_like(starts)
+    ends[order] = np.append(starts[order][1:], max(last_s, starts.max()))
+    return np.stack([starts, ends], axis=1)
+
+
+def _refuse_other_unit(file: SpanFile, edges: NDArray[np.float64], inside: NDArray[np.bool_], stream: Stream) -> None:
+    """Milliseconds or sample numbers, taken for seconds, would give the first span's label to the whole recording."""
+    overshoots = edges[inside, 1].max(initial=-np.inf) - stream.first_s > 5 * (stream.last_s - stream.first_s)
+    if overshoots and not inside.all() and not (file.unit_s or file.by_sample) and file.edges.max() < _DATE_S:
+        raise UserError(
+            f"{file.name} has spans far past the end of {stream.place}, so they are not in seconds. "
+            "Name their unit in the header, as in start_ms or start_sample."
+        )
 
 
 def _key(text: str) -> str:
@@ -148,9 +184,11 @@ def _on_clock(file: SpanFile, edges: NDArray[np.float64], stream: Stream) -> tup
         own = (edges * unit_s, f"{unit} on the data's clock")
         elapsed = (first + edges * unit_s, f"{unit} from the start")
         readings += [elapsed, own] if edges.min() * unit_s < first - 1 / stream.rate_hz else [own, elapsed]
-    readings.append((edges + first // clocks.DAY_S * clocks.DAY_S, "the time of day"))
+    readings.append((edges + first // clocks.DAY_S * clocks.DAY_S, _TIME_OF_DAY))
 
     def fit(reading: tuple[NDArray[np.float64], str]) -> float:
+        if file.marks:
+            return min(float(np.mean((reading[0] >= first - 1) & (reading[0] <= last))), 0.5)
         within = np.diff(np.clip(reading[0], first, last)).sum()
         return min(float(within / max(np.diff(reading[0]).sum(), 1e-9)), 0.5)
 

@@ -19,6 +19,7 @@ from trainer.recordings import UNLABELLED
 
 # Beyond any sensor that is worn: g, g, dps and microtesla.
 _IMPOSSIBLE = {"acc": 500, "gravity": 500, "gyro": 50_000, "mag": 100_000}
+_LONGEST_HOLE = 25
 _KEYS = ("subject", "recording", "device")
 Key = tuple[str, ...]
 Selection = slice | NDArray[np.intp]
@@ -164,11 +165,19 @@ def _groups(table: Table) -> Iterator[tuple[Key, Selection]]:
 
 
 def _folded(names: Names) -> tuple[NDArray[np.int32], list[str]]:
-    """Codes under which spellings of one name are equal. An empty cell continues the one above, as merged cells do."""
+    """Codes under which spellings of one name are equal."""
     keys = ["", *(key for key in names.spellings if key)]
     number = {key: at for at, key in enumerate(keys)}
     codes = np.array([*(number[fold(text)] for text in names.texts), 0], np.int32)[names.codes]
-    if not codes.all():
-        filled = np.maximum.accumulate(np.where(codes > 0, np.arange(len(codes)), np.argmax(codes > 0)))
-        codes = codes[filled]
-    return codes, keys
+    return codes if codes.all() else _filled_down(codes), keys
+
+
+def _filled_down(codes: NDArray[np.int32]) -> NDArray[np.int32]:
+    """An empty cell continues the one above, as merged cells do. A long stretch among full rows is a nameless one."""
+    named = np.flatnonzero(codes)
+    filled = codes[np.maximum.accumulate(np.where(codes > 0, np.arange(len(codes)), np.argmax(codes > 0)))]
+    if len(named) > 1 and np.median(np.diff(named)) == 1:
+        edges = np.concatenate([[-1], named, [len(codes)]])
+        for at in np.flatnonzero(np.diff(edges) > _LONGEST_HOLE):
+            filled[edges[at] + 1 : edges[at + 1]] = 0
+    return filled

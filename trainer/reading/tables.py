@@ -1,5 +1,6 @@
 """A grid's chosen columns as arrays: signals in the file's units, times, and names."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,7 +14,7 @@ from trainer.reading import clocks, limits
 from trainer.reading.columns import Plan, plans
 from trainer.reading.files import without_extension
 from trainer.reading.formats.grid import BROKEN, Grid, NotMotionData
-from trainer.reading.headers import sensor_in_name
+from trainer.reading.headers import parse_axis, sensor_in_name
 from trainer.reading.labels import fold
 from trainer.reading.notes import Notes, quoted
 from trainer.reading.numbers import to_numbers
@@ -124,6 +125,7 @@ def _load(grid: Grid, plan: Plan, options: ReadOptions, notes: Notes) -> Table:
             )
         elif plan.time is not None:
             times.append(to_numbers(chunk[plan.time], grid.decimal))
+        _refuse_second_header(grid, chunk, axes)
         filled.append(~empty | _holds_something(chunk, empty, axes, plan.time))
         rows += len(chunk)
         if rows > limits.MAX_SAMPLES:
@@ -162,6 +164,20 @@ def _refuse_empty_axis(grid: Grid, columns: tuple[int, ...], signal: Signal) -> 
         at = columns[int(np.argmax(empty))]
         name = quoted(grid.header[at]) if grid.header else at + 1
         raise UserError(f"{grid.name} has no numbers in its column {name}. Fill it, or pick another with --columns.")
+
+
+def _refuse_second_header(grid: Grid, chunk: pd.DataFrame, axes: list[int]) -> None:
+    """Files that were joined end to end may differ in the order of their columns."""
+    for at in axes:
+        if grid.header and chunk[at].dtype.kind == "O" and (ours := parse_axis(grid.header[at])):
+            names = (cell for cell in chunk[at].to_numpy() if isinstance(cell, str) and cell[:1].isalpha())
+            for name in itertools.islice(names, 1000):
+                theirs = parse_axis(name)
+                if theirs and (theirs.axis != ours.axis or {theirs.kind, ours.kind} >= {"acc", "gyro"}):
+                    raise UserError(
+                        f"{grid.name} has a second header, with {quoted(name)} under {quoted(grid.header[at])}. "
+                        "Split the file there, and name both parts."
+                    )
 
 
 def _holds_something(chunk: pd.DataFrame, empty: NDArray[np.bool_], axes: list[int], time: int | None) -> np.ndarray:

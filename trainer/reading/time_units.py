@@ -13,6 +13,7 @@ from trainer.reading.units import SECONDS
 _UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds", "days": "days"}
 # Narrower than a factor of 1000, so that at most one unit fits, and clear of 1 kHz, which a row counter mimics.
 _USUAL_HZ = (4.5, 950)
+_DOUBTFUL_HZ = 8
 _BELIEVABLE_HZ = 9000
 _EPOCH_S = (1e9, 3e9)
 
@@ -27,6 +28,9 @@ def settle_time(table: Table, options: ReadOptions, notes: Notes) -> None:
     told_hz = options.rate_hz or _stated_rate(table)
     if unit is None and (unit := _infer(table, step, told_hz)) and not (unit == "s" and table.native):
         notes.tell(table.name, f"took the times to be in {_UNITS[unit]}; --time-unit overrides that.")
+        if unit in ("ms", "us", "ns") and step * SECONDS[unit] > 1 / _DOUBTFUL_HZ:
+            advice = "If the clock ticks in another unit, such as 100 ns, give the true rate with --rate."
+            notes.warn(table.name, f"the times make under {_DOUBTFUL_HZ} samples a second, which is few. {advice}")
     if unit is None and told_hz is None:
         raise UserError(
             f"{table.name} has times {step:.3g} apart, which fits no usual rate in any one unit. "
@@ -66,7 +70,7 @@ def _without_times(table: Table, options: ReadOptions, notes: Notes) -> None:
     if table.rate_in_title and options.rate_hz:
         table.rate_hz = options.rate_hz
     elif table.rate_in_title:
-        notes.tell(table.name, f"took the rate of {stated:g} Hz from the lines above the table; --rate overrides that.")
+        notes.tell(table.name, f"took the rate of {stated:g} Hz that the file mentions; --rate overrides that.")
 
 
 def _typical_step(times: NDArray[np.float64]) -> float | None:
@@ -81,6 +85,13 @@ def _typical_step(times: NDArray[np.float64]) -> float | None:
     return None
 
 
+def _suits(table: Table, unit: str, share_of_told_rate: float) -> bool:
+    """A file's own rate is near the truth. --rate may ask for a far lower one, but hardly for a far higher."""
+    if _stated_rate(table):
+        return 0.25 < share_of_told_rate < 4
+    return unit == "s" or share_of_told_rate > 0.25
+
+
 def _infer(table: Table, step: float, told_hz: float | None) -> str | None:
     assert table.time is not None
     start = float(np.nanmedian(table.time[:1000])) if not np.isnan(table.time[:1000]).all() else 0.0
@@ -91,7 +102,7 @@ def _infer(table: Table, step: float, told_hz: float | None) -> str | None:
     usual = [unit for unit in possible if _USUAL_HZ[0] < rates[unit] < _USUAL_HZ[1]]
     dated = [unit for unit in possible if _EPOCH_S[0] < start * SECONDS[unit] < _EPOCH_S[1]]
     told = [unit for unit in possible if told_hz and 0.8 < rates[unit] / told_hz < 1.25]
-    if _stated_rate(table) and usual and not dated and not 0.25 < rates[usual[0]] / (told_hz or 1) < 4:
+    if usual and told_hz and not dated and not _suits(table, usual[0], rates[usual[0]] / told_hz):
         usual = []  # the clock ticks in a unit of its own
     plain = ["s"] if "s" in possible and (step < 0.01 or (table.native and step != 1)) else []
     return next(iter(usual + dated + told + plain), None)

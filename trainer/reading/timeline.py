@@ -11,6 +11,7 @@ from trainer.reading.notes import Notes
 
 GAP_S = 0.25
 _LONGEST_TICK_S = 1.1
+_TELL_APART = "Name the column that tells them apart with --columns recording=NAME."
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,8 +112,12 @@ def _pieces(rows: Rows, gap_s: float | None, place: str, notes: Notes) -> list[P
     steps = np.diff(rows.times)
     bunches = _bunches(steps)
     if bunches is not None:
-        _refuse_interleaved(rows, bunches, place)
+        if 2 <= (size := round(len(rows) / len(bunches))) <= 8 and _takes_turns(rows, size):
+            cause = f"has {size} different rows for each time, as if from several devices or recordings"
+            raise UserError(f"{place} {cause}. {_TELL_APART}")
         notes.tell(place, "several samples share each time, so they were spread evenly.")
+    elif _takes_turns(rows, 2):
+        notes.warn(place, f"the rows alternate, as if from two devices. {_TELL_APART}")
     usual_s = 3.5 * _tick(steps) if bunches is None else 1.9 * _tick(np.diff(rows.times[bunches]))
     gaps = np.flatnonzero(steps > (gap_s or max(GAP_S, usual_s))) + 1
     if len(gaps) > limits.MAX_RECORDINGS:
@@ -129,17 +134,13 @@ def _pieces(rows: Rows, gap_s: float | None, place: str, notes: Notes) -> list[P
     return pieces
 
 
-def _refuse_interleaved(rows: Rows, bunches: NDArray[np.intp], place: str) -> None:
-    """Rows that are more like the one a bunch ago than like the one before come from several sensors in turn."""
-    size = round(len(rows) / len(bunches))
+def _takes_turns(rows: Rows, count: int) -> bool:
+    """Rows that are more like the one `count` ago than like the one before come from several sensors in turn."""
     values = rows.values[:5000].astype(np.float64)
-    if 2 <= size <= 8 and len(values) > 10 * size:
-        near, far = (np.abs(values[lag:] - values[:-lag]).mean() for lag in (1, size))
-        if far < 0.5 * near:
-            raise UserError(
-                f"{place} has {size} different rows for each time, as if from several devices or recordings. "
-                "Name the column that tells them apart with --columns recording=NAME."
-            )
+    if len(values) <= 10 * count:
+        return False
+    near, far = (np.abs(values[lag:] - values[:-lag]).mean() for lag in (1, count))
+    return bool(far < 0.5 * near)
 
 
 def _spread(times: NDArray[np.float64], bunched: bool) -> NDArray[np.float64] | None:

@@ -10,11 +10,16 @@ STANDARD_GRAVITY = 9.80665
 COUNTS = "counts"
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": 86400.0}
 SCALES = {
-    "acc": {"g": 1.0, "mg": 1e-3, "m/s2": 1 / STANDARD_GRAVITY, "cm/s2": 0.01 / STANDARD_GRAVITY},
-    "gyro": {"dps": 1.0, "mdps": 1e-3, "rad/s": 180 / math.pi, "rpm": 6.0},
+    "acc": {
+        "g": 1.0,
+        "mg": 1e-3,
+        "m/s2": 1 / STANDARD_GRAVITY,
+        "cm/s2": 0.01 / STANDARD_GRAVITY,
+        "ft/s2": 0.3048 / STANDARD_GRAVITY,
+    },
+    "gyro": {"dps": 1.0, "mdps": 1e-3, "rad/s": 180 / math.pi, "rpm": 6.0, "rev/s": 360.0},
     "mag": {"uT": 1.0, "nT": 1e-3, "mT": 1e3, "T": 1e6, "gauss": 100.0, "mG": 0.1},
 }
-SCALES["acc"]["ft/s2"] = 0.3048 / STANDARD_GRAVITY
 
 _SECOND = "s(?:ec(?:ond)?s?)?"
 _SPELLINGS = {
@@ -30,6 +35,7 @@ _SPELLINGS = {
         "mdps": "mdps|mdegs",
         "rad/s": f"rad(?:ian)?s?(?:per|p)?{_SECOND}1?|радс",
         "rpm": "rpm",
+        "rev/s": f"rev(?:olution)?s?(?:per)?{_SECOND}1?",
     },
     "mag": {
         "uT": "ut(?:esla)?|microteslas?|мктл",
@@ -56,7 +62,7 @@ def parse_unit(quantity: str, text: str) -> str | None:
     text = text.replace("Â", "")  # what UTF-8's ², ° and µ gain when a spreadsheet takes them for cp1252
     plain = unicodedata.normalize("NFKC", text).lower().replace("μ", "u")
     plain = re.sub(r"[^\w°]|_", "", plain)
-    if quantity != "time" and re.fullmatch("raw|counts?|lsb|adc|digits?", plain):
+    if quantity != "time" and re.fullmatch("raw|counts?|lsb|adc|digits?|m?v|volts?", plain):
         return COUNTS
     return next((unit for unit, pattern in _SPELLINGS[quantity].items() if re.fullmatch(pattern, plain)), None)
 

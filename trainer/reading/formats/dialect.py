@@ -15,7 +15,7 @@ from trainer.reading.units import is_unit
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\brate|\bfrequency|\bodr|\bfs)"
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\brate|\bfrequency|\bodr|\bfs|\b(?:sampled|recorded|yyyy) at)"
     r"[\s:=,;\"]{1,9}(\d{1,5}(?:[.,]\d{1,9})?)[\s,;]{0,3}hz",
     re.IGNORECASE,
 )

@@ -16,6 +16,7 @@ from trainer.reading.notes import Notes
 from trainer.reading.options import ReadOptions
 
 _JSON_START = re.compile(rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(\{\s*["}]|\[\s*[\[{\]])')
+_RATE_KEY = re.compile(r"(^|\.)(sampl\w*?[ _]?(rate|freq\w*?)|rate|frequency|fs)([ _]?hz)?$", re.IGNORECASE)
 
 
 def is_document(file: File, start: bytes) -> bool:
@@ -70,7 +71,11 @@ def grids(file: File, options: ReadOptions, notes: Notes) -> Iterator[Grid]:
     if isinstance(document, Mapping) and "sensors" in document and "values" in document:
         yield _acquisition(file, document)
     elif isinstance(document, Mapping):
-        yield from _members(file, document)
+        document = _without_row_numbers(document)
+        for grid in _members(file, document):
+            grid.rate_hz = _stated_rate(document)
+            grid.rate_in_title = grid.rate_hz is not None
+            yield grid
     elif isinstance(document, list) and document:
         yield _rows(file.name, file.parts, document, {})
     else:
@@ -90,6 +95,26 @@ def _acquisition(file: File, payload: Mapping[str, Any]) -> Grid:
     except (KeyError, TypeError, ValueError, ArithmeticError):
         grid.rate_hz = None
     return grid
+
+
+def _without_row_numbers(document: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The layouts of pandas' `to_json`, as an object of columns or a list of records."""
+    header, rows = document.get("columns"), document.get("data")
+    if isinstance(header, list) and isinstance(rows, list) and all(isinstance(row, list) for row in rows):
+        return {"rows": [dict(zip(map(str, header), row, strict=False)) for row in rows]}
+    if not document or not all(isinstance(member, Mapping) and member for member in document.values()):
+        return document
+    if all(str(key).isdigit() for key in document):
+        return {"rows": list(document.values())}
+    numbers = next(iter(document.values())).keys()
+    if all(str(key).isdigit() for key in numbers) and all(member.keys() == numbers for member in document.values()):
+        return {name: [member[key] for key in numbers] for name, member in document.items()}
+    return document
+
+
+def _stated_rate(document: Mapping[str, Any]) -> float | None:
+    rates = (value for key, value in _flat(document).items() if _RATE_KEY.search(key))
+    return next((float(rate) for rate in rates if isinstance(rate, int | float) and 0 < rate < 1e6), None)
 
 
 def _members(file: File, document: Mapping[str, Any]) -> Iterator[Grid]:
