@@ -66,7 +66,7 @@ def to_streams(dataset: Dataset, channels: tuple[str, ...], rate_hz: float) -> l
     if not dataset.has_gravity:
         raise UserError(
             f"The acceleration in {dataset.source} has had gravity removed, but a board's sensor measures it, so "
-            "the two would not match. Export the acceleration with gravity."
+            "the two would not match. Export the acceleration with gravity, or if it has it, give --gravity yes."
         )
     if abs(dataset.rate_hz - rate_hz) > 1e-3:
         dataset = resample(dataset, rate_hz)

@@ -87,7 +87,7 @@ def _find_class(model: Model, name: str) -> int | None:
 
 
 def _rehearsal(args: argparse.Namespace, model: Model, labels: list[int], windows: int) -> Rehearsal:
-    dataset = reading.read_from_flags(args.replay, args)
+    dataset = reading.read_from_flags(args.replay, args, for_training=False)
     wearer = dataset.subjects[0] if args.wearer is None else args.wearer
     if wearer not in dataset.subjects:
         some = ", ".join(map(visible, dataset.subjects[:10]))

@@ -94,7 +94,7 @@ def _playback(args: argparse.Namespace, model: Model) -> Playback:
     if args.replay is None:
         playback = Playback.of_golden(model)
     else:
-        playback = Playback.of(reading.read_from_flags(args.replay, args), model)
+        playback = Playback.of(reading.read_from_flags(args.replay, args, for_training=False), model)
     return playback.tour(args.tour) if args.tour else playback
 
 

@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     for flag, needed in (("sanitize", "native"), ("profile", "uno")):
         if getattr(args, flag) and args.sim != needed:
             raise UserError(f"--{flag} works only with --sim {needed}. Add that, or leave --{flag} out.")
-    data = reading.read_from_flags(args.data, args) if args.data else None
+    data = reading.read_from_flags(args.data, args, for_training=False) if args.data else None
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
         task = bar.add_task("Verifying", total=None)
