@@ -18,7 +18,7 @@ HAR_OUTLINE void har_means(const int16_t *window, uint_fast8_t channels, uint_fa
             sum += *window++;
         }
 #else
-        ptrdiff_t offset = points - 2;
+        ptrdiff_t offset = (ptrdiff_t)points - 2;
         do {
             sum += har_at(window, offset) + har_at(window + points / 2, offset);
             HAR_KEEP(offset);
