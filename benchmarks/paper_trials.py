@@ -20,7 +20,9 @@ from trainer.stage import Batch, Stage, Values, in_chunks
 from trainer.stages.sax import Sax
 from trainer.stages.search import Search
 from trainer.stages.series import Series
+from trainer.stages.sfa import Sfa
 from trainer.stages.svm import Svm
+from trainer.stages.tf_idf import TfIdf
 from trainer.training import fit
 
 OWN_FIFTH = "own fifth"
@@ -35,7 +37,7 @@ class Trial:
     channels: str = "acc"
     protocol: str = DEFAULT_PROTOCOL
     changes: tuple[str, ...] = ()
-    """Any of `no lda`, `no weights`, `rare` (classes) and `per recording` (z-normalisation)."""
+    """Those that `_changed` knows, `rare` (classes) and `per recording` (z-normalisation)."""
 
 
 def accuracy(trial: Trial, dataset: Dataset, *, with_float: bool = False) -> Figures:
@@ -104,17 +106,19 @@ def _learns(stage: Stage) -> bool:
 
 
 def _changed(stage: Stage, changes: tuple[str, ...]) -> Stage:
-    """WSVM-HMM's search, with a part taken out of each candidate."""
-    if not isinstance(stage, Search) or not {"no lda", "no weights"} & set(changes):
+    """A search, with its candidates changed."""
+    if not isinstance(stage, Search):
         return stage
-    candidates = []
-    for candidate in stage.candidates:
-        assert isinstance(candidate, Series)
-        lda, svm = candidate.stages
-        assert isinstance(svm, Svm)
-        svm = replace(svm, weighted="no weights" not in changes)
-        candidates.append(Series([svm] if "no lda" in changes else [lda, svm]))
-    return replace(stage, candidates=candidates)
+    series = [list(candidate.stages) for candidate in stage.candidates if isinstance(candidate, Series)]
+    if "no search" in changes:
+        series = [[Sfa(word=7, alphabet=4, span=30), *series[0][1:]]]
+    if "printed idf" in changes:
+        series = [[*stages[:-1], TfIdf(idf_offset=0)] for stages in series]
+    if "no weights" in changes:
+        series = [[replace(s, weighted=False) if isinstance(s, Svm) else s for s in stages] for stages in series]
+    if "no lda" in changes:
+        series = [stages[1:] for stages in series]
+    return replace(stage, candidates=[Series(stages) for stages in series])
 
 
 def _folds(trial: Trial, batch: Batch) -> list[Fold]:

@@ -107,13 +107,16 @@ def headlines(bench: Bench) -> Rows:
         trial = Trial(f"{method}-paper", "hapt")
         ours = bench.percent(replace(trial, protocol="loso")), bench.percent(trial)
         yield f"`{trial.method}`", theirs, figure, "hapt; LOSO", *ours
-    trial = Trial("mboss-paper", "hapt")
-    for theirs, figure, nearest, protocol in (
-        ("UCI HAR; a model for each wearer, 10 folds", "98.85", "hapt; the same, a random fifth", OWN_FIFTH),
-        ("UCI HAR; LOSO", "63.0", "hapt; LOSO", "loso"),
+    own = "UCI HAR; a model for each wearer, 10 folds", "98.85", "hapt; the same, a random fifth"
+    others = "UCI HAR; LOSO", "63.0", "hapt; LOSO"
+    for title, facts, protocol, changes in (
+        ("`mboss-paper`", own, OWN_FIFTH, ()),
+        ("with span 30 and 7 letters", own, OWN_FIFTH, ("no search",)),
+        ("`mboss-paper`", others, "loso", ()),
+        ("with the printed idf", others, "loso", ("printed idf",)),
     ):
-        ours = bench.percent(replace(trial, protocol=protocol)), bench.percent(trial)
-        yield "`mboss-paper`", theirs, figure, nearest, *ours
+        trial = Trial("mboss-paper", "hapt", changes=changes)
+        yield title, *facts, bench.percent(replace(trial, protocol=protocol)), bench.percent(trial)
     for method, figure in (("icons-paper", "92.39"), ("icons-single-paper", "90.13")):
         trial = Trial(method, "motionsense", GYRO)
         ours = bench.percent(replace(trial, protocol="holdout")), bench.percent(trial)

@@ -8,6 +8,8 @@ from trainer.stages.window import Window
 
 UNO_TABLE_BYTES = 12_500
 """What the Uno's firmware and a method's kernels leave of its flash."""
+FEATURE_BYTES = 3500
+"""What the code and tables of `lean_features` take beyond that."""
 CORTEX_M0_TABLE_BYTES = 160_000
 _MOST_AVERAGED = 16
 _MOST_POINTS = 128

@@ -1,7 +1,7 @@
 """HAR-SR's baseline TF: hand-made features of time and frequency into 3-NN."""
 
 from trainer.methods import preset
-from trainer.methods.sizing import averaged_window, how_many, lean_features, standard_features
+from trainer.methods.sizing import FEATURE_BYTES, averaged_window, how_many, lean_features, standard_features
 from trainer.options import Task
 from trainer.pipeline import Pipeline
 from trainer.stages.features import Features
@@ -24,7 +24,9 @@ def tf_knn_paper(task: Task) -> Pipeline:
 
 @preset("tf-knn")
 def tf_knn(task: Task) -> Pipeline:
-    per_class = how_many(task, 2 * standard_features(task) * task.classes, least=1, most=4)
+    features = standard_features(task)
+    other_bytes = FEATURE_BYTES + 5 * features  # a centre, a factor and a shift scale each
+    per_class = how_many(task, 2 * features * task.classes, least=1, most=4, other_bytes=other_bytes)
     return Pipeline(
         averaged_window(task, points=64),
         lean_features(),

@@ -1,7 +1,7 @@
 """WSVM-HMM (Abidine and Fergani): LDA, an SVM with a cost for each class, and an HMM over the SVM's labels."""
 
 from trainer.methods import preset
-from trainer.methods.sizing import averaged_window, how_many, lean_features, standard_features
+from trainer.methods.sizing import FEATURE_BYTES, averaged_window, how_many, lean_features, standard_features
 from trainer.options import Task
 from trainer.pipeline import Pipeline
 from trainer.stages.confusion_hmm import ConfusionHmm
@@ -36,7 +36,7 @@ def wsvm_hmm(task: Task) -> Pipeline:
     """LDA's result does not depend on the scale of a feature, so the board is spared that stage."""
     components = min(task.classes - 1, _MOST_COMPONENTS)
     vector_bytes = 2 * (components + task.classes - 1)
-    other_bytes = 2 * components * standard_features(task) + 4 * task.classes**2  # LDA; biases and the HMM
+    other_bytes = FEATURE_BYTES + 2 * components * standard_features(task) + 4 * task.classes**2  # LDA, biases, HMM
     per_class = how_many(task, vector_bytes * task.classes, least=3, most=8, other_bytes=other_bytes)
     return Pipeline(
         averaged_window(task, points=64),
