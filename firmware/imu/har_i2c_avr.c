@@ -2,7 +2,7 @@
 #include "har_i2c.h"
 #include "har_imu_settings.h"
 
-#if defined(__AVR_ATmega328P__) && !HAR_I2C_WIRE
+#if defined(__AVR_ATmega328P__) && !HAR_I2C_WIRE && !HAR_I2C_PINS
 #include <avr/io.h>
 #include <stdbool.h>
 #include <util/delay.h>

@@ -1,38 +1,17 @@
 // har_i2c.h on Arduino's Wire, and the BMI270's configuration file through Arduino's library.
 //
-// The SAMD and nRF5 cores wait without end on a line that is held low, so no transfer starts unless both are high.
+// Some cores wait without end on a line that is held low, so no transfer starts unless both are high. Where a line may
+// stick in the middle of one, those cores need har_i2c_pins.cpp.
 #include "har_i2c.h"
 #include "har_imu.h"
 
 #if HAR_I2C_WIRE
-#include <Arduino.h>
 #include <Wire.h>
-#ifdef USE_TINYUSB
-#include <Adafruit_TinyUSB.h> // Adafruit's core links Serial only if some file includes this
-#endif
 #if HAR_IMU_BMI270
 #include <Arduino_BMI270_BMM150.h>
 #endif
 
-// The bus of the board's own sensor, if it has one. Define all three to use another.
-#if defined(HAR_WIRE)
-#elif defined(ARDUINO_ARDUINO_NANO33BLE)
-#define HAR_WIRE Wire1
-#define HAR_WIRE_SDA PIN_WIRE_SDA1
-#define HAR_WIRE_SCL PIN_WIRE_SCL1
-#elif defined(ARDUINO_BBC_MICROBIT_V2)
-#define HAR_WIRE Wire1
-#define HAR_WIRE_SDA PIN_WIRE1_SDA
-#define HAR_WIRE_SCL PIN_WIRE1_SCL
-#elif defined(PIN_WIRE_SDA)
-#define HAR_WIRE Wire
-#define HAR_WIRE_SDA PIN_WIRE_SDA
-#define HAR_WIRE_SCL PIN_WIRE_SCL
-#else
-#define HAR_WIRE Wire
-#define HAR_WIRE_SDA SDA
-#define HAR_WIRE_SCL SCL
-#endif
+#include "har_i2c_lines.h"
 
 namespace {
 
@@ -45,9 +24,9 @@ bool lines_high() {
     return (levels >> HAR_WIRE_SDA & levels >> HAR_WIRE_SCL & 1) != 0;
 #elif defined(ARDUINO_ARCH_MBED)
     // Here digitalRead would take the pins from Wire, whose transfers time out by themselves.
-    return running || (digitalRead(HAR_WIRE_SDA) == HIGH && digitalRead(HAR_WIRE_SCL) == HIGH);
+    return running || (har_line_is_high(HAR_WIRE_SDA) && har_line_is_high(HAR_WIRE_SCL));
 #else
-    return digitalRead(HAR_WIRE_SDA) == HIGH && digitalRead(HAR_WIRE_SCL) == HIGH;
+    return har_line_is_high(HAR_WIRE_SDA) && har_line_is_high(HAR_WIRE_SCL);
 #endif
 }
 
@@ -60,15 +39,6 @@ bool bus_free() {
         delayMicroseconds(5);
     }
     return false;
-}
-
-void pulse_low(uint8_t pin) {
-    digitalWrite(pin, LOW);
-    pinMode(pin, OUTPUT);
-    digitalWrite(pin, LOW);
-    delayMicroseconds(5);
-    pinMode(pin, INPUT_PULLUP);
-    delayMicroseconds(5);
 }
 
 uint8_t outcome(bool succeeded) {
@@ -87,14 +57,7 @@ void har_i2c_begin(void) {
     }
 #endif
     running = false;
-    pinMode(HAR_WIRE_SDA, INPUT_PULLUP);
-    pinMode(HAR_WIRE_SCL, INPUT_PULLUP);
-    delayMicroseconds(50);
-    // A chip cut off in mid-byte holds SDA until it has been clocked through it; a start and a stop then reset it.
-    for (uint8_t clocks = 0; clocks < 9 && digitalRead(HAR_WIRE_SDA) == LOW; clocks++) {
-        pulse_low(HAR_WIRE_SCL);
-    }
-    pulse_low(HAR_WIRE_SDA);
+    har_lines_clear();
     if (!lines_high()) {
         return;
     }

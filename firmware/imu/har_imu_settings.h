@@ -33,9 +33,14 @@
 #define HAR_I2C_HZ 400000UL
 #endif
 
+/* Whether the bus is two plain pins. That is slower than Wire and cannot share them with it, but never hangs. */
+#ifndef HAR_I2C_PINS
+#define HAR_I2C_PINS 0
+#endif
+
 /* Whether the bus is Arduino's Wire. An Uno has a smaller driver of its own. */
 #ifndef HAR_I2C_WIRE
-#if defined(ARDUINO) && !defined(__AVR_ATmega328P__)
+#if defined(ARDUINO) && !defined(__AVR_ATmega328P__) && !HAR_I2C_PINS
 #define HAR_I2C_WIRE 1
 #else
 #define HAR_I2C_WIRE 0

@@ -37,8 +37,8 @@ if building and not ((sources / "har.h").is_file() and (sources / "har.c").is_fi
 
 
 def compile_recogniser(build_env: Any, node: Any) -> Any:
-    flags = build_env["CCFLAGS"]
-    return build_env.Object(node, CCFLAGS=[flag for flag in flags if str(flag) not in NOT_FOR_THE_RECOGNISER])
+    flags = [flag for flag in build_env["CCFLAGS"] if str(flag) not in NOT_FOR_THE_RECOGNISER]
+    return build_env.Object(node, CCFLAGS=[*flags, "-fstack-usage"])  # for check_ram.py
 
 
 env.Prepend(CPPPATH=[str(sources)])

@@ -89,6 +89,7 @@ def test_no_name_is_shared_by_two_libraries(tmp_path, sketchbook):
     """The linker of an Arduino build drops unused code, and with it might hide a clash."""
     sources = sorted(sketchbook.glob("libraries/*/src/**/*.c"))
     flags = ["-mmcu=atmega328p", "-DF_CPU=16000000UL", "-Os", "-r", "-nostdlib"]
+    flags += [f"-I{folder}" for folder in sketchbook.glob("libraries/*/src")]  # as the Arduino builder does
     subprocess.run(["avr-gcc", *flags, *sources, "-o", tmp_path / "both.o"], check=True)
     names = subprocess.run(["avr-nm", "-g", "--defined-only", tmp_path / "both.o"], capture_output=True, text=True)
     assert {"har_imu_read", "har_wrist_imu_read", "har_push", "har_wrist_push"} <= set(names.stdout.split())

@@ -16,9 +16,33 @@ int16_t har_board_read(void) {
     return static_cast<int16_t>(Serial.read());
 }
 
+#ifdef __AVR__
+static void send_pending() {
+}
+
 void har_board_write(uint8_t byte) {
     Serial.write(byte);
 }
+#else
+// Over USB each write is a packet of its own, and some cores wait for the host to take it. A full packet of 64 bytes
+// may lie with the host until another follows.
+static uint8_t pending[63];
+static uint8_t pending_bytes;
+
+static void send_pending() {
+    if (pending_bytes > 0) {
+        Serial.write(pending, pending_bytes);
+        pending_bytes = 0;
+    }
+}
+
+void har_board_write(uint8_t byte) {
+    pending[pending_bytes++] = byte;
+    if (pending_bytes == sizeof pending) {
+        send_pending();
+    }
+}
+#endif
 
 uint32_t har_board_millis(void) {
     return static_cast<uint32_t>(millis());
@@ -62,7 +86,9 @@ void setup() {
 }
 
 void loop() {
-    if (!har_app_step()) {
+    const bool busy = har_app_step();
+    send_pending();
+    if (!busy) {
         doze();
     }
 }

@@ -1,0 +1,50 @@
+// Runs the Arduino main over a serial port that prints the size of each write. The application sends 130 bytes, then 5.
+#include <Arduino.h>
+#include <assert.h>
+#include <stdio.h>
+
+#include "app/har_app.h"
+#include "app/har_board.h"
+
+static uint8_t sent, received;
+
+SerialPort Serial;
+
+void SerialPort::begin(unsigned long) {
+}
+int SerialPort::read() {
+    return -1;
+}
+size_t SerialPort::write(const uint8_t *bytes, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        assert(bytes[i] == received++);
+    }
+    printf("%zu ", count);
+    return count;
+}
+unsigned long millis() {
+    return 0;
+}
+unsigned long micros() {
+    return 0;
+}
+void delay(unsigned long) {
+    printf("sleep ");
+}
+
+void har_app_start(void) {
+}
+bool har_app_step(void) {
+    for (const int end = sent == 0 ? 130 : 135; sent < end;) {
+        har_board_write(sent++);
+    }
+    return false;
+}
+
+int main() {
+    setup();
+    for (int turn = 0; turn < 3; turn++) {
+        loop();
+    }
+    return 0;
+}
