@@ -4,9 +4,12 @@ import argparse
 import logging
 import os
 import pkgutil
+import shlex
+import subprocess
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 from typing import NoReturn
 
@@ -14,6 +17,12 @@ from codegen.errors import UserError
 
 EXIT_USER_ERROR = 2
 EXIT_INTERRUPTED = 130
+
+
+def as_typed(path: Path) -> str:
+    """A path as one word of a command that the user is told to run, in this system's shell."""
+    text = f"./{path}" if str(path).startswith("-") else str(path)
+    return subprocess.list2cmdline([text]) if sys.platform == "win32" else shlex.quote(text)
 
 
 class _Parser(argparse.ArgumentParser):

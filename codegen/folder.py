@@ -44,7 +44,7 @@ def write_folder(path: Path, kind: str, files: Mapping[str, str | bytes]) -> Non
                 os.fsync(file.fileno())
         for name in added:
             (fresh / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(path / name, fresh / name, follow_symlinks=False)
+            _carry_over(path / name, fresh / name)
         if path.exists():
             path.rename(old)
         fresh.rename(path)
@@ -53,6 +53,14 @@ def write_folder(path: Path, kind: str, files: Mapping[str, str | bytes]) -> Non
             old.rename(path)
         for leftover in (fresh, old):
             shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _carry_over(kept: Path, place: Path) -> None:
+    """By a hard link where the disk has them: an exported project's .pio holds whole toolchains."""
+    try:
+        os.link(kept, place, follow_symlinks=False)
+    except (OSError, NotImplementedError):
+        shutil.copy2(kept, place, follow_symlinks=False)
 
 
 def _manifest(path: Path) -> list[str]:

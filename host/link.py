@@ -67,7 +67,7 @@ class Link:
         self._serial.port = self.port
         try:
             self._serial.open()
-        except (OSError, ValueError) as error:
+        except Exception as error:  # pyserial lets termios.error through from a device that is coming or going
             raise LinkDown(self._obituary() or _cannot_open(self.port, error)) from None
         text = b""
         deadline = time.monotonic() + self.timing.greeting_s

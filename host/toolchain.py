@@ -41,8 +41,11 @@ def find_tool(target: Target, name: str) -> str:
     else:
         choices = [target.tool_prefix + name]
         what = f"the compiler {choices[0]}" if name in ("gcc", "g++") else choices[0]
-    for path in filter(None, map(shutil.which, choices)):
-        return path
+    # Someone with a real Uno has no compiler but the one that pio run fetched.
+    fetched = Path(os.environ.get("PLATFORMIO_CORE_DIR") or ".pio/core", "packages/toolchain-atmelavr/bin").absolute()
+    for choice in choices:
+        if path := shutil.which(choice) or shutil.which(choice, path=fetched):
+            return path
     raise missing(target, what)
 
 

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from codegen.cli import as_typed
 from codegen.project import export
 
 
@@ -13,4 +14,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     export(None if args.model == "none" else Path(args.model), args.destination)
-    print(f"Wrote {args.destination}. Next: pio run -d {args.destination} -t upload")
+    print(f"Wrote {args.destination}. Next: pio run -d {as_typed(args.destination)} -t upload")

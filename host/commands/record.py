@@ -17,6 +17,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 
+from codegen.cli import as_typed
 from codegen.errors import UserError
 from host.appending import check_appendable, header_of
 from host.board import Board
@@ -177,4 +178,4 @@ def _summary(recorder: Recorder) -> str:
     if not recorder.seconds:
         return "Nothing was recorded."
     takes = ", ".join(f"{label} {seconds:.0f} s" for label, seconds in recorder.seconds.items())
-    return f"Added to {recorder.path}: {takes}. Next: python -m trainer fit {recorder.path}"
+    return f"Added to {recorder.path}: {takes}. Next: python -m trainer fit {as_typed(recorder.path)}"

@@ -4,6 +4,8 @@ import configparser
 import json
 import lzma
 import os
+import re
+import shlex
 import struct
 import subprocess
 import sys
@@ -11,6 +13,7 @@ import sys
 import numpy as np
 import pytest
 
+from codegen import cli, commands
 from codegen.errors import UserError
 from codegen.project import export
 from firmware.sim import replay, targets
@@ -51,6 +54,14 @@ def test_the_uno_is_uploaded_through_its_bootloader_and_then_verifies_and_recogn
     simulated = json.loads(host("verify", "--sim", "uno", "--windows", 2, "--json")[1])
     assert verified["mismatches"] == 0
     assert verified.items() <= simulated.items()
+    estimate = int(re.search(r"RAM with the stack: about ([\d,]+)", log)[1].replace(",", ""))
+    assert estimate == pytest.approx(simulated["firmware_ram_bytes"], abs=40)
+    board = project / "firmware/sim/platform/boards/sim_uno.json"
+    board.write_text(board.read_text("utf-8").replace("2048", str(estimate - 1)), "utf-8")
+    (project / ".pio/build/sim_uno/firmware.elf").unlink()
+    code, log = pio(project, "-e", "sim_uno")
+    assert code != 0
+    assert "Fit a smaller model with --ram" in log
     label, _, confidence = small_model().golden[0].decisions[0]
     assert (monitored["label"], monitored["confidence"]) == (small_model().labels[label], round(confidence / 255, 3))
 
@@ -93,6 +104,16 @@ def test_exporting_again_keeps_the_users_files_and_spares_other_folders(project,
     with pytest.raises(UserError, match="no model"):
         export(tmp_path / "absent", tmp_path / "new")
     assert not (tmp_path / "new").exists()
+
+
+@pytest.mark.parametrize("name", ["my board", "it's $HOME", "-d"])
+def test_the_next_command_can_be_pasted_whatever_the_folder_is_called(name, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert cli.run(commands, ["project", "none", f"./{name}"]) == 0
+    *start, folder, _, target = shlex.split(capsys.readouterr().out.split("Next: ")[1])
+    assert (start, target) == (["pio", "run", "-d"], "upload")
+    assert not folder.startswith("-")
+    assert (tmp_path / folder / "platformio.ini").is_file()
 
 
 def test_platformio_replays_a_csv_as_the_trainer_reads_it(data, tmp_path):

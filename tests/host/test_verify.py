@@ -1,7 +1,9 @@
 import json
 import os
 import re
+import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -99,6 +101,18 @@ def test_a_missing_compiler_is_named(sim, host, model_dir, monkeypatch):
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("CC", raising=False)
     one_sentence(host("verify", "--sim", sim), "compiler", "gcc", "apt-get install")
+
+
+def test_an_uno_on_a_port_is_sized_by_the_compiler_that_platformio_fetched(host, model_dir, tmp_path, monkeypatch):
+    firmware = built(model_dir / "src", "uno", tmp_path)
+    fetched = tmp_path / ".pio/core/packages/toolchain-atmelavr"
+    fetched.mkdir(parents=True)
+    (fetched / "bin").symlink_to(Path(shutil.which("avr-gcc")).parent)
+    with simulate(firmware) as simulator:
+        monkeypatch.setenv("PATH", "")
+        monkeypatch.delenv("PLATFORMIO_CORE_DIR", raising=False)
+        out = host("verify", "--port", simulator.port, "--windows", 1, "--json")[1]
+    assert json.loads(out)["flash_bytes"] == firmware.recogniser_size.flash_bytes
 
 
 def test_c_that_does_not_compile_gets_one_sentence(host, model_dir):

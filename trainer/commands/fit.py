@@ -1,9 +1,9 @@
 """Learn a model from labelled recordings, and write its folder."""
 
 import argparse
-import shlex
 from pathlib import Path
 
+from codegen.cli import as_typed
 from codegen.ctext import unknown_name
 from codegen.folder import check_destination
 from codegen.layout import footprint
@@ -88,4 +88,4 @@ def _size(model: Model, target: str) -> str:
 def _next_step(out: Path) -> str:
     if out == DEFAULT_FOLDER and Path("platformio.ini").is_file():
         return "Next: pio run -t upload"
-    return f"Next: python -m codegen project {shlex.quote(out.as_posix())} board, then pio run -d board -t upload"
+    return f"Next: python -m codegen project {as_typed(out)} board, then pio run -d board -t upload"
