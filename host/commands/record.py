@@ -65,7 +65,8 @@ def run(args: argparse.Namespace) -> None:
     axes = _axes(args)
     playback = None
     if args.replay is not None:
-        playback = Playback.of(reading.read(args.replay) if args.replay else reading.example())
+        options = reading.ReadOptions(for_training=False)
+        playback = Playback.of(reading.read(args.replay, options) if args.replay else reading.example())
 
     recorder = Recorder(args.out, args.subject.strip(), args.rate)
     guided = sys.stdin.isatty()
