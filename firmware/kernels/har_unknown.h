@@ -30,16 +30,18 @@ HAR_INLINE uint16_t har_unknown_surprise(int16_t *traits, const int16_t *row)
 }
 
 /* `surprise` is a running mean in which each window counts for half; 0 stands for none yet. Above `threshold` the
- * label becomes `classes`, with a confidence that rises from a half to 1 as the squared distance doubles twice. */
+ * label becomes `classes`. No window counts for more than one bit above it, where the confidence reaches 1, so that
+ * one wild window is soon forgotten. */
 HAR_OUTLINE void har_unknown(int16_t *traits, const int16_t *rows, uint8_t classes, uint16_t threshold,
                              uint16_t *surprise, uint8_t *decision)
 {
-    const uint16_t now = har_unknown_surprise(traits, rows + (size_t)decision[1] * HAR_UNKNOWN_ROW);
+    const uint16_t most = (uint16_t)(threshold + 255);
+    uint16_t now = har_unknown_surprise(traits, rows + (size_t)decision[1] * HAR_UNKNOWN_ROW);
+    now = now < most ? now : most;
     *surprise = *surprise ? (uint16_t)((*surprise + now) >> 1) : now;
     if (*surprise > threshold) {
-        const uint16_t beyond = (uint16_t)((*surprise - threshold) >> 2);
         decision[0] = classes;
-        decision[2] = (uint8_t)(beyond > 127 ? 255 : 128 + beyond);
+        decision[2] = (uint8_t)(128 + ((*surprise - threshold) >> 1));
     }
 }
 

@@ -43,15 +43,15 @@ class Rest(Watcher):
     name = "rest"
 
     def learn(self, batch: Batch, trial: Trial) -> None:
-        """From the windows alone. The board watches a rest sample by sample, so it wakes a little more often."""
         tested, labels = batch.take(trial.rows[:_MOST_WINDOWS]), trial.decisions[:_MOST_WINDOWS, 0]
         x, hop = tested.x[:, :3].astype(np.int32), self._hop_points
         follows = np.concatenate([[False], (x[1:, :, :-hop] == x[:-1, :, hop:]).all((1, 2))])
         hops, lasts = _Extent(x[..., -hop:].min(2), x[..., -hop:].max(2)), x[..., -1]
-        calms = {limit: _calm_windows(hops, hops, lasts, follows, limit, 0) for limit in LIMITS}
+        margin = (hops.highs - hops.lows) // 4  # a rest is watched in samples, which are noisier than points
+        samples = _Extent(hops.lows - margin, hops.highs + margin)
         self.limit_, self.patience_, self.share_ = 0, PATIENCES[-1], 0.0
         for limit, patience in product(LIMITS, PATIENCES[::-1]):
-            resting = calms[limit] > patience
+            resting = _calm_windows(hops, samples, lasts, follows, limit, patience) > patience
             repeated = labels[np.flatnonzero(~resting)[np.cumsum(~resting) - 1]]
             loss = (labels == tested.y).mean() - (repeated == tested.y).mean()
             better = resting.mean() > self.share_ and loss <= self.most_loss
@@ -97,10 +97,10 @@ def _calm_windows(
     """For each window, how many ago the anchor was dropped; 0 where its hop left the anchor, which is dropped anew."""
     bounds = [np.stack([extent.highs - limit, extent.lows + limit], 2) for extent in (settling, resting)]
     possible = follows & np.any([(both[..., 0] <= both[..., 1]).all(1) for both in bounds], 0)
-    calms, anchors, allowed = [0] * len(lasts), lasts.tolist(), [both.tolist() for both in bounds]
-    for at in np.flatnonzero(possible).tolist():
+    calms, anchors, rows = [0] * len(lasts), lasts.tolist(), np.flatnonzero(possible)
+    for at, *allowed in zip(rows.tolist(), *(both[rows].tolist() for both in bounds), strict=True):
         calm = calms[at - 1] + 1
-        pairs = zip(anchors[at - calm], allowed[calm > patience][at], strict=True)
+        pairs = zip(anchors[at - calm], allowed[calm > patience], strict=True)
         if all(floor <= value <= ceiling for value, (floor, ceiling) in pairs):
             calms[at] = calm
     return np.array(calms, np.intp)

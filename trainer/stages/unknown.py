@@ -23,6 +23,8 @@ BREADTH_WEIGHT = 0.5
 ROW = traits.COUNT + traits.COUNT * (traits.COUNT + 1) // 2 + 1
 
 _FOLDS = 5
+_ROUNDS = 4
+_MOST_BEYOND = 255
 _WEIGHT_BITS = 14
 _LOWER = np.tril_indices(traits.COUNT)
 
@@ -54,12 +56,18 @@ class Unknown(Watcher):
             )
             for fold in held_out_folds(batch.y, batch.subjects, _FOLDS)
         ]
-        surprises = _running_mean(np.concatenate(held_out or [_surprises(found, taken_for, self.rows_)]))
-        self.threshold_ = int(np.quantile(surprises, 1 - self.false_alarms, method="higher"))
+        surprises = np.concatenate(held_out or [_surprises(found, taken_for, self.rows_)])
+        self.threshold_ = int(surprises.max())
+        for _ in range(_ROUNDS):  # since the running mean itself depends on the threshold
+            self.threshold_ = int(np.quantile(self._running_mean(surprises), 1 - self.false_alarms, method="higher"))
+
+    def _running_mean(self, surprises: Values) -> Values:
+        capped = np.minimum(surprises, self.threshold_ + _MOST_BEYOND).tolist()
+        return np.array(list(accumulate(capped, lambda mean, now: mean + now >> 1)), np.int64)
 
     def surprises(self, windows: Values, raw_labels: Values) -> Values:
         """What the threshold is held against, for the windows of one stream."""
-        return _running_mean(_surprises(in_chunks(traits.traits, windows), raw_labels, self.rows_))
+        return self._running_mean(_surprises(in_chunks(traits.traits, windows), raw_labels, self.rows_))
 
     def overrule(self, windows: Values, decisions: Values, taps: dict[str, Values] | None = None) -> Values:
         surprises = self.surprises(windows, decisions[:, 1])
@@ -67,7 +75,7 @@ class Unknown(Watcher):
             taps |= {f"{self.key}_traits": traits.traits(windows), self.key: surprises.astype(np.uint16)}
         beyond, decisions = surprises - self.threshold_, decisions.copy()
         decisions[beyond > 0, 0] = self.given.classes
-        decisions[beyond > 0, 2] = np.minimum(128 + (beyond[beyond > 0] >> 2), 255)
+        decisions[beyond > 0, 2] = 128 + (beyond[beyond > 0] >> 1)
         return decisions
 
     def emit_after(self, chain: Chain, window: Array, decision: Array) -> Array:
@@ -106,7 +114,3 @@ def _surprises(found: Values, labels: Values, rows: Values) -> Values:
         sizes = np.minimum(np.abs((found[labels == label] - means) @ whitener.T) >> _WEIGHT_BITS - 4, 1024)
         surprises[labels == label] = traits.log((sizes**2).sum(1) + (FREEDOM << 8)) + bias
     return surprises
-
-
-def _running_mean(surprises: Values) -> Values:
-    return np.array(list(accumulate(surprises.tolist(), lambda mean, now: mean + now >> 1)), np.int64)
