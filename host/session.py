@@ -27,7 +27,7 @@ def open_board(
         return
     with tempfile.TemporaryDirectory(prefix="harsym-") as folder:
         firmware = build(Recipe(model_dir / "src" if model_dir else NO_MODEL), find_target(args.sim), Path(folder))
-        options = ["--speed", str(speed)]
+        options = ["--speed", str(speed)] if args.sim in SIMULATORS_WITH_A_SENSOR else []
         if playback is not None:
             Path(folder, "replay.bin").write_bytes(playback.pack())
             options += ["--replay", str(Path(folder, "replay.bin"))]

@@ -21,11 +21,13 @@ SECONDS = 10.0
 MOST_WINDOWS = 128
 """Their marks add up within 16 bits."""
 OWN_MARKS = 6
-BONUS_NATS = 12.0
+BONUS_NATS = 14.0
 """For a window just like the enrolment. It falls as a square, to nothing at a gap of `_REACH`."""
-POINT_WEIGHT, LEVEL_WEIGHT, KINSHIP_WEIGHT = 273, 128, 24
+POINT_WEIGHT, LEVEL_WEIGHT, KINSHIP_WEIGHT = 273, 128, 36
 """Of a count of each kind of mark in that gap. The first is for 8 features at one nat to the score."""
 
+_MOST_PULL, _PULL_REACH = 40, 88
+"""The pull is in 64ths of the way. It is as much less than its reach as the levels are apart, in 64ths of a g."""
 _REACH, _WEIGHT_SHIFT = 256, 4
 _RAISE = 128
 _MOST_FEATURES = 32
@@ -114,8 +116,12 @@ class _Adapted(Series):
 
 
 def _moved_score(marks: Values, entry: Values, prototypes: Values) -> Values:
-    """The class's prototypes all move by half of the way from the nearest of them to the wearer's point."""
+    """The class's prototypes all move part of the way from the nearest of them to the wearer's point.
+
+    They stay as trained where the posture is far from the take's, since the device then sits in another way.
+    """
     gaps = entry[:-OWN_MARKS] - prototypes
-    moved = (prototypes + (gaps[(gaps**2).sum(1).argmin()] >> 1)).clip(0, 255)
+    pulls = (_PULL_REACH - np.abs(marks - entry)[:, -OWN_MARKS:-3].sum(1)).clip(0, _MOST_PULL)
+    moved = (prototypes + (pulls[:, None, None] * gaps[(gaps**2).sum(1).argmin()] + 32 >> 6)).clip(0, 255)
     least = ((marks[:, None, :-OWN_MARKS] - moved) ** 2).sum(2).min(1)
     return -np.minimum(least >> SCORE_SHIFT, 32767)

@@ -5,7 +5,8 @@
 
 /* A window's marks are a byte each: its features, each axis's mean, and the kinship of each axis with the next. */
 enum { HAR_MARK_LEVELS = HAR_ADAPT_FEATURES, HAR_MARK_KINSHIPS = HAR_ADAPT_FEATURES + 3 };
-enum { HAR_LEVEL_WEIGHT = 128, HAR_KINSHIP_WEIGHT = 24, HAR_WEIGHT_SHIFT = 4, HAR_REACH = 256 };
+enum { HAR_LEVEL_WEIGHT = 128, HAR_KINSHIP_WEIGHT = 36, HAR_WEIGHT_SHIFT = 4, HAR_REACH = 256 };
+enum { HAR_MOST_PULL = 40, HAR_PULL_REACH = 88 };
 
 static uint8_t har_to_byte(int16_t value) {
     return (uint8_t)(value < 0 ? 0 : value > UINT8_MAX ? UINT8_MAX : value);
@@ -32,15 +33,15 @@ static void har_mark_axis(const int16_t *axis, const int16_t *next_axis, uint8_t
     marks[HAR_MARK_KINSHIPS] = (uint8_t)((together << 8) / (together + against));
 }
 
-/* The squared distance to the nearest of a class's prototypes, once each is moved by half of the way from `origin`
- * to `goal`. At most 32 gaps of 8 bits: 21 bits. */
+/* The squared distance to the nearest of a class's prototypes, once each is moved by `pull` 64ths of the way from
+ * `origin` to `goal`. At most 32 gaps of 8 bits: 21 bits. */
 static uint32_t har_nearest_moved(const uint8_t *point, const uint8_t *prototypes, const uint8_t *origin,
-                                  const uint8_t *goal, const uint8_t **nearest) {
+                                  const uint8_t *goal, uint8_t pull, const uint8_t **nearest) {
     uint32_t least = UINT32_MAX;
     for (uint8_t left = HAR_ADAPT_PER_CLASS; left; left--, prototypes += HAR_ADAPT_FEATURES) {
         uint32_t distance = 0;
         for (uint8_t at = 0; at < HAR_ADAPT_FEATURES; at++) {
-            const int16_t move = (int16_t)(origin != NULL ? (goal[at] - har_rom_u8(origin + at)) >> 1 : 0);
+            const int16_t move = (int16_t)(pull ? ((goal[at] - har_rom_u8(origin + at)) * pull + 32) >> 6 : 0);
             const uint8_t moved = har_to_byte((int16_t)(har_rom_u8(prototypes + at) + move));
             const uint8_t gap = (uint8_t)har_absolute((int16_t)(point[at] - moved));
             distance += (uint16_t)((uint16_t)gap * gap);
@@ -69,10 +70,19 @@ static int16_t har_bonus(const uint8_t *marks, const uint8_t *own) {
     return (int16_t)((uint32_t)nearness * nearness * HAR_ADAPT_BONUS >> 16);
 }
 
-static int16_t har_own_score(const uint8_t *marks, const uint8_t *own, const uint8_t *prototypes) {
+/* Fades as the posture leaves the take's, since the device then sits in another way. */
+static uint8_t har_pull(const uint8_t *marks, const uint8_t *own) {
+    uint8_t pull = HAR_PULL_REACH;
+    for (uint8_t at = HAR_MARK_LEVELS; at < HAR_MARK_KINSHIPS; at++) {
+        pull = har_to_byte((int16_t)(pull - (int16_t)har_absolute((int16_t)(marks[at] - own[at]))));
+    }
+    return pull < HAR_MOST_PULL ? pull : HAR_MOST_PULL;
+}
+
+static int16_t har_own_score(const uint8_t *marks, const uint8_t *own, const uint8_t *prototypes, uint8_t pull) {
     const uint8_t *nearest = prototypes;
-    (void)har_nearest_moved(own, prototypes, NULL, NULL, &nearest);
-    const uint32_t quarter = har_nearest_moved(marks, prototypes, nearest, own, &nearest) >> 2;
+    (void)har_nearest_moved(own, prototypes, NULL, NULL, 0, &nearest);
+    const uint32_t quarter = har_nearest_moved(marks, prototypes, nearest, own, pull, &nearest) >> 2;
     return (int16_t)(har_bonus(marks, own) - (int16_t)(quarter > INT16_MAX ? INT16_MAX : quarter));
 }
 
@@ -105,7 +115,10 @@ static void har_rescore(har_adapter *adapter, const uint8_t *point, const uint8_
     }
     for (uint8_t number = 0; har_enrolment_entry(enrolment, number, entry); number++) {
         const size_t first = (size_t)entry[0] * HAR_ADAPT_PER_CLASS * HAR_ADAPT_FEATURES;
-        scores[entry[0]] = har_own_score(marks, entry + 1, prototypes + first);
+        const uint8_t pull = har_pull(marks, entry + 1);
+        if (pull > 0) { /* else the bonus is out of reach too */
+            scores[entry[0]] = har_own_score(marks, entry + 1, prototypes + first, pull);
+        }
     }
 }
 

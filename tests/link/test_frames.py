@@ -118,6 +118,7 @@ def test_the_host_takes_the_sound_frames_and_knows_which_follow_a_loss(sent, pie
     ("numbers", "prefix", "header"),
     [
         (messages.Ask, "ASK", "app/har_messages.h"),
+        (messages.Enrol, "ENROL", "app/har_messages.h"),
         (messages.Sent, "SENT", "app/har_messages.h"),
         (messages.Refusal, "REFUSED", "app/har_messages.h"),
         (messages.Mode, "MODE", "app/har_app_state.h"),

@@ -55,7 +55,7 @@ def test_a_guided_enrolment_changes_what_the_live_board_says_until_it_is_reset(
 
 def test_a_replay_enrols_a_simulated_board_and_shows_the_gain(enrol, plain_dir, tmp_path):
     data = write_csv(worn_askew(people()), tmp_path / "me.csv")
-    code, out, _ = enrol("--model", plain_dir, "--sim", "native", "--replay", data, "--json")
+    code, out, _ = enrol("--model", plain_dir, "--sim", "cortex-m0", "--replay", data, "--json")
     found = json.loads(out)
     assert code == 0 and len(found["enrolled"]) == 5
     assert found["windows"] == 5 * ((1500 - 64 - 512 - 128) // 64 + 1)

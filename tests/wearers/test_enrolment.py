@@ -35,6 +35,7 @@ def test_a_board_learns_and_then_computes_what_the_reference_does(target, firmwa
     takes = {0: activity(model, 1)[:320], SIT: activity(model, SIT)[:640], 1: hard["alternating slowly"]}
     takes[2] = hard["full scale, low"]
     streams = [activity(model, label, "2")[:256] for label in (1, SIT)] + [takes[1], hard["noise"]]
+    streams += [takes[0][:128] + np.int16(tilt) for tilt in (200, 700, 900)]
     streams += hard_streams(model) if target == "native" else []
     with simulate(firmware(target)) as simulator, simulator.connect() as board:
         entries = {label: enrol(board, model, label, samples) for label, samples in takes.items()}
@@ -44,19 +45,20 @@ def test_a_board_learns_and_then_computes_what_the_reference_does(target, firmwa
             found, expected = list(inject(board, samples, Inject.TAPS, adapted=True)), wearer.trace(samples)
             assert [w.taps.get(tap, b"") for w in found] == [w.taps["nearest"].tobytes() for w in expected]
             assert [(w.label, w.confidence) for w in found] == [(w.label, w.confidence) for w in expected]
-    assert (wearer.trace(streams[0])[0].taps["nearest"] != model.trace(streams[0])[0].taps["nearest"])[:4].all()
+    for label, samples in takes.items():
+        assert wearer.trace(samples)[0].taps["nearest"][label] > model.trace(samples)[0].taps["nearest"][label]
 
 
 def test_an_enrolment_outlasts_a_reset_and_verify_checks_it_too(firmware, full_dir, monkeypatch):
     model = full_model()
     with simulate(firmware("uno")) as simulator:
         with simulator.connect() as board:
-            entry = enrol(board, model, 0, activity(model, 1)[:256])
+            entry = enrol(board, model, 0, activity(model, 0)[:256])
         with simulator.connect() as board:
             np.testing.assert_equal(enrolling.read(board), {0: entry})
         check = partial(verify, full_dir, port=simulator.port, max_windows=3, timed=False)
         assert check().mismatches == 0
-        monkeypatch.setattr(enrolling, "read", lambda board: {0: entry ^ 64})
+        monkeypatch.setattr(enrolling, "read", lambda board: {0: entry ^ 8})
         assert {difference.stage for difference in check().differences} == {"nearest"}
 
 
@@ -107,6 +109,13 @@ def test_enrolling_one_class_leaves_the_scores_of_the_others_as_they_were():
     adapted = enrolment.adapted(pipeline, {2: trial.enrolment(pipeline)[2]})
     changed = (adapted.scores(trial.windows) != pipeline.scores(trial.windows)).any(0)
     assert changed.tolist() == [False, False, True, False, False]
+
+
+def test_a_device_that_is_worn_in_another_way_than_in_the_take_is_scored_as_trained():
+    pipeline, trial = askew_rehearsal()
+    upside_down = -trial.windows[trial.truth == SIT]
+    adapted = enrolment.adapted(pipeline, {SIT: trial.enrolment(pipeline)[SIT]})
+    np.testing.assert_array_equal(adapted.scores(upside_down), pipeline.scores(upside_down))
 
 
 def test_the_windows_tried_share_no_sample_with_a_take():
