@@ -93,8 +93,8 @@ def _recordings(classes: int) -> Dataset:
         samples = np.hstack([samples, 30 * samples[:, 2::-1]])
         labels = np.full(len(samples), number % classes, np.int16)
         recordings.append(replace(recording, samples=samples, labels=labels))
-    labels = tuple(f"class {number:02}" for number in range(classes))
-    return replace(example, recordings=tuple(recordings), labels=labels, channels=example.channels + SENSORS["mag"])
+    names = tuple(f"class {number:02}" for number in range(classes))
+    return replace(example, recordings=tuple(recordings), labels=names, channels=example.channels + SENSORS["mag"])
 
 
 def observe(seed: int) -> dict[str, Observation]:
