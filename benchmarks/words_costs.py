@@ -38,8 +38,8 @@ from trainer.training import train
 
 _CODE = ("once", "averaged", "more_sensors", "more_groups", "more_prototypes", "uneven", "gravity", "counting")
 _SIZES = ("table_bytes", "array_bytes", "symbol_bytes", "bin_total")
-_SPARE_BYTES = {"flash_bytes": 24, "ram_bytes": 6}
-_SPARE_WORK = 1.015
+_SPARE_BYTES = {"flash_bytes": 40, "ram_bytes": 8}
+_SPARE_WORK = 1.02
 _SECONDS = 16
 _example = cache(reading.example)
 
@@ -60,13 +60,16 @@ def random_model(seed: int) -> Model:
     points = int(rng.choice([8, 16, 32, 32, 64, 64, 64, 10, 26, 50, 76]))
     average = int(rng.choice([each for each in (1, 2, 2, 4, 8, 16) if 16 <= each * points <= 304]))
     classes, per_class = int(rng.choice([2, 3, 4, 6, 6, 7, 12, 20, 60])), int(rng.integers(1, 4))
-    words = Words(int(rng.choice([4, 4, 8, 8, 12, 16])), (("uno", "cycles", 1),), per_class, average)
+    directions, smallest = int(rng.choice([4, 4, 8, 8, 12, 16])), seed % 8 == 0
+    if smallest:  # what the tightest budgets give, which chance would seldom draw
+        points, average, directions, per_class = 8, int(rng.choice([8, 16])), 4, 1
+    words = Words(directions, (("uno", "cycles", 1),), per_class, average)
     pipeline = Pipeline(Window(points * average, 0, average), words, Nearest(per_class))
     examples = prepare(_recordings(classes), Options(pipeline, sensors))
     model = train(examples, "custom", estimate=False).model
     fitted = model.pipeline.scorer.stages[0]
     assert isinstance(fitted, Words)
-    fitted.fit_tables(random_tables(fitted.shape, rng), examples.batch, rng)
+    fitted.fit_tables(fitted.tables if smallest else random_tables(fitted.shape, rng), examples.batch, rng)
     return model
 
 
@@ -131,7 +134,7 @@ def set_prices(observations: list[Observation], name: str) -> dict[str, float]:
     to_cover = (measured - [seen.terms[exact or ""] for seen in observations]) / measured
     shares, ones = counts / measured[:, None], np.ones((len(counts), 1))
     bounds = np.block([[-shares, 0 * ones], [shares, -ones]]), np.concatenate([-to_cover, to_cover])
-    found = dict(zip(terms, linprog([*shares.mean(0), 0.3], *bounds).x[:-1], strict=True))
+    found = dict(zip(terms, linprog([*shares.mean(0), 0.5], *bounds).x[:-1], strict=True))
     if exact:
         found |= {"once": found["once"] + _SPARE_BYTES[name], exact: 1}
     spare = 1 if exact else _SPARE_WORK
@@ -154,7 +157,7 @@ def report(found: list[dict[str, Observation]]) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--check", action="store_true", help="measure other models, and change nothing")
-    parser.add_argument("--models", type=int, default=80, metavar="N")
+    parser.add_argument("--models", type=int, default=102, metavar="N")
     parser.add_argument("--jobs", type=int, default=-1, metavar="N")
     args = parser.parse_args()
     first = 1_000_000 if args.check else 0

@@ -4,6 +4,14 @@
 
 #include "har_kernel.h"
 
+/* For a function called from one place. AVR saves the flash of its pushes and pops; Cortex-M0, with few registers,
+ * runs it faster on its own. */
+#if defined(__AVR__)
+#define HAR_ONCE HAR_INLINE
+#else
+#define HAR_ONCE HAR_OUTLINE
+#endif
+
 /* At least 24 bits. */
 #if defined(__AVR__) && defined(__INT24_MAX__)
 __extension__ typedef __int24 har_i24;

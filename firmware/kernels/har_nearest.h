@@ -37,8 +37,8 @@ HAR_INLINE har_u24 har_nearest_distance(const uint8_t *point, const uint8_t *pro
 
 /* `prototypes` holds `per_class` points for each class in turn. A class scores minus a quarter of the least squared
  * distance, and no less than -32767. */
-HAR_INLINE void har_nearest(const uint8_t *point, uint_fast8_t count, const uint8_t *prototypes, uint_fast8_t classes,
-                            uint_fast8_t per_class, int16_t *scores)
+HAR_ONCE void har_nearest(const uint8_t *point, uint_fast8_t count, const uint8_t *prototypes, uint_fast8_t classes,
+                          uint_fast8_t per_class, int16_t *scores)
 {
     do {
         har_u24 least = (har_u24)INT16_MAX << 2;

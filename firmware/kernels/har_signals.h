@@ -63,7 +63,7 @@ HAR_OUTLINE int16_t har_point_along(const int16_t *axis, uint_fast8_t stride, co
 }
 
 /* The same for each of `points`. */
-HAR_INLINE void har_along(const int16_t *axes, uint_fast8_t points, const int8_t *down, int16_t *vertical)
+HAR_ONCE void har_along(const int16_t *axes, uint_fast8_t points, const int8_t *down, int16_t *vertical)
 {
 #if defined(__AVR__)
     for (uint8_t left = points; left; left--) {
