@@ -150,4 +150,4 @@ def _too_big(target: Target, sentence: str) -> UserError:
 
 def cure_for_size(target: Target) -> str:
     larger = "cortex-m0" if target.name == "uno" else "native"
-    return f"Fit a smaller one with --flash and --ram, or choose a larger board, such as --sim {larger}."
+    return f"Fit --method words with --flash and --ram, or choose a larger board, such as --sim {larger}."
