@@ -8,8 +8,8 @@
 /* The mean of each channel, rounded down. 2^shift is the power of two next above `points`, which is even and at
  * most 128, so a sum takes 23 bits. `reciprocal` is 2^(15 + shift) / points: the mean is exact where `points` is a
  * power of two, and otherwise low by at most 3 counts. */
-HAR_OUTLINE void har_means(const int16_t *window, uint_fast8_t channels, uint_fast8_t points, uint_fast8_t shift, uint16_t reciprocal,
-                          int16_t *means)
+HAR_OUTLINE void har_means(const int16_t *window, uint_fast8_t channels, uint_fast8_t points, uint_fast8_t shift,
+                           uint16_t reciprocal, int16_t *means)
 {
     do {
         har_i24 sum = (har_i24)((har_u24)points << 15); /* raised, so that it is never negative */
