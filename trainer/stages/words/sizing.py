@@ -131,9 +131,16 @@ def _smallest(task: Task) -> Shape:
 
 
 def _impossible(task: Task) -> UserError:
+    """Names the model that overshoots least. No one shape is the smallest by every measure."""
     target, asked = task.budget.target, _asked(task)
-    shape = _smallest(task)
-    least = {measure: _least(shape, target, measure) + _extra(task, shape, target, measure) for measure in _FLAGS}
+    needs = [
+        {measure: _least(shape, target, measure) + _extra(task, shape, target, measure) for measure in _FLAGS}
+        for shape in _shapes(task)
+        if all(
+            _least(shape, on, measure) <= most for on, measure, most in limits_for(task, shape) if measure not in asked
+        )
+    ]
+    least = min(needs, key=lambda need: (max(need[measure] / asked[measure] for measure in asked), *need.values()))
     short = [measure for measure, most in asked.items() if most < least[measure]]
     return UserError(
         f"No model fits {' '.join(f'{_FLAGS[measure]} {asked[measure]}' for measure in short)} on {target}. "
