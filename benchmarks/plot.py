@@ -37,7 +37,7 @@ def figure(results: Results) -> Figure:
 
 
 def _panel(axes: Axes, results: Results, key: str) -> dict[str, tuple[float, float]]:
-    points = {}
+    points: dict[str, tuple[float, float]] = {}
     for rows, colour, marker, name in ((METHODS, _OURS, "o", "harsym"), (FORESTS, _PEERS, "s", "emlearn forests")):
         pairs = {row: (results.cost_of(row, _BOARD, key), results.mean(row)) for row in rows}
         known = {row: (float(cost), 100 * mean) for row, (cost, mean) in pairs.items() if cost and mean is not None}

@@ -3,16 +3,16 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
 
 def saturate(values: ArrayLike) -> NDArray[np.int16]:
     return np.clip(values, -32768, 32767).astype(np.int16)
 
 
-def rounded(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
+def rounded(values: ArrayLike, dtype: type[np.integer[Any]]) -> NDArray[Any]:
     """The nearest values that `dtype` holds."""
-    limits = np.iinfo(np.dtype(dtype))
+    limits = np.iinfo(dtype)
     return np.clip(np.rint(values), limits.min, limits.max).astype(dtype)
 
 

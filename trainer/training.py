@@ -1,13 +1,14 @@
 """From a data set to a model, with an estimate of its accuracy."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from trainer import profile
 from trainer.examples import Examples, prepare
-from trainer.folds import Fitted, fit_scorer, fit_smoother, fit_watchers, fit_whole, held_out_scores, overlap_windows
+from trainer.folds import fit_scorer, fit_smoother, fit_watchers, fit_whole, held_out_scores, overlap_windows
 from trainer.golden import golden_vectors
 from trainer.metrics import summarise
 from trainer.model import Model
@@ -18,7 +19,7 @@ from trainer.protocols import DEFAULT_PROTOCOL, Fold, Protocol
 from trainer.recordings import Dataset
 from trainer.report.evidence import Evidence
 from trainer.report.page import render
-from trainer.stage import Batch, Values
+from trainer.stage import Batch
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,6 @@ def train(examples: Examples, method: str, *, estimate: bool = True) -> Training
     tested, guess, figures = np.empty(0, np.intp), np.empty(0, np.intp), {}
     if folds:
         fitted, *scores = run_jobs(_fit_part, [(template, batch, fold) for fold in (None, *folds)], "Fitting")
-        assert isinstance(fitted, Fitted)
         tested, order = np.unique(np.concatenate([fold.test for fold in folds]), return_index=True)
         held_out = Batch(np.concatenate(scores)[order], batch.y[tested], batch.subjects[tested])
         fit_smoother(fitted, held_out)
@@ -64,5 +64,6 @@ def train(examples: Examples, method: str, *, estimate: bool = True) -> Training
     return Training(model, examples, tested, guess)
 
 
-def _fit_part(template: Pipeline, batch: Batch, fold: Fold | None) -> Fitted | Values:
+def _fit_part(template: Pipeline, batch: Batch, fold: Fold | None) -> Any:
+    """The pipeline fitted on everything, or a fold's held-out scores: one job, so that the cores share all six."""
     return fit_scorer(template, batch) if fold is None else held_out_scores(template, batch, fold)
