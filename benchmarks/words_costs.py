@@ -40,6 +40,8 @@ _CODE = ("once", "averaged", "more_sensors", "more_groups", "more_prototypes", "
 _SIZES = ("table_bytes", "array_bytes", "symbol_bytes", "bin_total")
 _SPARE_BYTES = {"flash_bytes": 40, "ram_bytes": 8}
 _SPARE_WORK = 1.02
+_SPARE_PUSH = 0.05
+"""Of the shortest push that was measured, for the smallest models, whose cost hangs most on the data."""
 _SECONDS = 16
 _example = cache(reading.example)
 
@@ -137,6 +139,8 @@ def set_prices(observations: list[Observation], name: str) -> dict[str, float]:
     found = dict(zip(terms, linprog([*shares.mean(0), 0.5], *bounds).x[:-1], strict=True))
     if exact:
         found |= {"once": found["once"] + _SPARE_BYTES[name], exact: 1}
+    if name == "longest_push":
+        found["once"] += _SPARE_PUSH * measured.min()
     spare = 1 if exact else _SPARE_WORK
     return {term: float(np.ceil(100 * spare * each) / 100) for term, each in found.items() if each > 1e-6}
 
