@@ -98,7 +98,7 @@ def _require_two(dataset: Dataset, labels: Sequence[str]) -> None:
     if len(labels) == 1:
         raise UserError(
             f"{dataset.source} has only one class, {labels[0]!r}, and a recogniser needs at least two. "
-            "Add recordings of another activity."
+            "Name the activities in a label column, or add recordings of another one."
         )
 
 

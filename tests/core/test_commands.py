@@ -78,7 +78,7 @@ def sound(path):
     ("write", "flags", "expected"),
     [
         (without("az"), [], "walks.csv"),
-        (without("label"), [], "walks.csv has no label"),
+        (without("label"), [], "Name the activities in a label column"),
         (lambda path: write_csv(movements(labels=1), path), [], "walks.csv has only one class"),
         (lambda path: write_csv(movements(seconds=2), path), [], "shorter than a window of 2.56 s"),
         (lambda path: None, [], "walks.csv"),
