@@ -103,6 +103,8 @@ class Words(Stage):
         """Learn the knots and weights of tables that are already chosen, from windows in random order."""
         self.tables_ = np.array([table.row() for table in in_order(tables)], np.int8)
         self.knots_ = Histograms(batch.x[:CHOOSING_WINDOWS]).learn_knots(self.tables)
+        # The 8-bit direction of gravity is a little short, which at rest moves the vertical level past several knots.
+        self.float_knots_ = FloatHistograms(batch.x[:CHOOSING_WINDOWS].astype(np.float32)).learn_knots(self.tables)
         bins = in_chunks(self._bins, batch.x)
         centre = bins.mean(0, dtype=np.float32)
         centred = (bins - centre) / np.float32(histograms.root_gain(self.frame))
@@ -128,7 +130,7 @@ class Words(Stage):
         return self._project(self._bins(x))
 
     def transform_float(self, x: Values) -> Values:
-        bins = FloatHistograms(x).bins(self.tables, self.knots_)
+        bins = FloatHistograms(x).bins(self.tables, self.float_knots_)
         return bins @ self.float_weights_ / 2**_SUM_SHIFT + self.float_offsets_
 
     def trace(self, x: Values, taps: dict[str, Values]) -> Values:
