@@ -131,6 +131,10 @@ void har_sim_chip_advance(har_sim_chip *chip, uint64_t now_us) {
     uint64_t period_ns = chip->part->period_ns(chip);
     if (period_ns == 0) {
         chip->measured_ns = chip->now_ns;
+        if (chip->playing && chip->recording.rate_millihz != 0) {
+            /* It wakes in step with the recording, or what it plays would depend on when the host restarted it. */
+            chip->measured_ns -= (chip->now_ns - chip->started_ns) % (1000000000000u / chip->recording.rate_millihz);
+        }
         return;
     }
     if (chip->clock_ppm != 0) {
