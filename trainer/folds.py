@@ -32,6 +32,10 @@ class Fitted:
         scores[:, self.classes] = known
         return scores
 
+    def for_smoother(self, scores: Values) -> Values:
+        """Any fold's `scores`, as this pipeline's smoother takes them: its own classes, in 16 bits."""
+        return np.maximum(scores[:, self.classes], -32768).astype(np.int16)
+
 
 def overlap_windows(pipeline: Pipeline) -> int:
     """How many neighbours on each side share samples with a window."""
@@ -55,7 +59,7 @@ def fit_smoother(fitted: Fitted, held_out: Batch) -> None:
     """Fit the smoother on `Fitted.scores` of windows that the scoring pipelines had not seen."""
     learned = np.isfinite(held_out.x[np.arange(len(held_out)), held_out.y])
     held_out = held_out.take(learned) if learned.any() else held_out
-    scores = np.maximum(held_out.x[:, fitted.classes], -32768).astype(np.int16)
+    scores = fitted.for_smoother(held_out.x)
     fitted.pipeline.smoother.fit(Batch(scores, np.searchsorted(fitted.classes, held_out.y), held_out.subjects))
 
 
@@ -63,7 +67,7 @@ def fit_watchers(fitted: Fitted, batch: Batch, rows: NDArray[np.intp], scores: V
     """After the smoother. `scores` are the held-out ones of some `rows` of the batch."""
     pipeline = fitted.pipeline
     if pipeline.watchers:
-        trial = Trial(rows, pipeline.smoother.transform(np.maximum(scores[:, fitted.classes], -32768).astype(np.int16)))
+        trial = Trial(rows, pipeline.smoother.transform(fitted.for_smoother(scores)))
         for watcher in pipeline.watchers:
             watcher.learn(replace(batch, y=np.searchsorted(fitted.classes, batch.y)), trial)
 
